@@ -1,0 +1,73 @@
+/** A place in a file. Lines and columns count from 1. */
+export interface Location {
+  /** An absolute path. */
+  readonly file: string;
+  readonly line?: number | undefined;
+  readonly column?: number | undefined;
+  /** How many characters to underline. */
+  readonly length?: number | undefined;
+}
+
+export interface DiagnosticDetails {
+  readonly location?: Location | undefined;
+  /** Further facts, one an item. */
+  readonly notes?: readonly string[] | undefined;
+  /** What the user can do about it. */
+  readonly help?: string | undefined;
+}
+
+export interface Diagnostic extends DiagnosticDetails {
+  readonly severity: "error" | "warning";
+  /** The cause: lower case, with no full stop. */
+  readonly message: string;
+}
+
+export type Warn = (message: string, details?: DiagnosticDetails) => void;
+
+/** A fault in the project or its build, as opposed to a bug of ours. */
+export class DynametaError extends Error implements Diagnostic {
+  override readonly name: string = "DynametaError";
+  readonly severity = "error";
+  readonly location: Location | undefined;
+  readonly notes: readonly string[];
+  readonly help: string | undefined;
+
+  constructor(message: string, details: DiagnosticDetails = {}) {
+    super(message);
+    this.location = details.location;
+    this.notes = details.notes ?? [];
+    this.help = details.help;
+  }
+}
+
+/** Runs `action`, and places a `DynametaError` that has no line of its own at `location`. */
+export function located<T>(location: Location, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw withLocation(error, location);
+  }
+}
+
+export function withLocation(error: unknown, location: Location): unknown {
+  if (error instanceof DynametaError && error.location === undefined) {
+    return new DynametaError(error.message, { location, notes: error.notes, help: error.help });
+  }
+  return error;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** Users' text inside a message: in backticks, on one line, and of bounded length. */
+export function quote(text: string): string {
+  const shown = text.length > 120 ? `${text.slice(0, 117)}...` : text;
+  return `\`${shown.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1))}\``;
+}

@@ -1,0 +1,82 @@
+import type { KeyPath } from "../files/toml.ts";
+import { DynametaError, type Location, quote } from "./diagnostic.ts";
+import { suggest } from "./suggest.ts";
+
+interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+type SchemaResult<Output> =
+  | { readonly value: Output; readonly issues?: undefined }
+  | { readonly issues: readonly SchemaIssue[] };
+
+/** The part of Standard Schema that we use. Valibot, Zod and ArkType all implement it. */
+export interface Schema<Output = unknown> {
+  readonly "~standard": {
+    readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    readonly types?: { readonly output: Output } | undefined;
+  };
+}
+
+export interface SchemaSubject {
+  /** What is checked, as in "[tool.maturin]" or "the `git` source". */
+  readonly name: string;
+  /** Where a key below the checked value stands. */
+  readonly locate: (path: KeyPath) => Location | undefined;
+}
+
+/** `value` as `schema` reads it, or a located error for its first issue. */
+export async function checkSchema<Output>(
+  schema: Schema<Output>,
+  value: unknown,
+  subject: SchemaSubject,
+): Promise<Output> {
+  return outputOf(await schema["~standard"].validate(value), schema, subject);
+}
+
+/** `checkSchema` for our own schemas, none of which is asynchronous. */
+export function checkSchemaSync<Output>(
+  schema: Schema<Output>,
+  value: unknown,
+  subject: SchemaSubject,
+): Output {
+  return outputOf(schema["~standard"].validate(value) as SchemaResult<Output>, schema, subject);
+}
+
+function outputOf<Output>(
+  result: SchemaResult<Output>,
+  schema: Schema<Output>,
+  subject: SchemaSubject,
+): Output {
+  if (result.issues === undefined) return result.value;
+  // A misspelt key also leaves a required one missing; the misspelling is the better report.
+  const issue = result.issues.find(isUnknownKey) ?? result.issues[0];
+  const path = (issue?.path ?? []).map((step) => {
+    const key = typeof step === "object" ? step.key : step;
+    return typeof key === "number" ? key : String(key);
+  });
+  const key = quote(path.join("."));
+  const location = subject.locate(path);
+  if (issue !== undefined && isUnknownKey(issue)) {
+    const known =
+      path.length === 1 ? Object.keys((schema as { entries?: object }).entries ?? {}) : [];
+    const listed = known.length > 0 ? `the keys are ${known.join(", ")}` : "remove it";
+    throw new DynametaError(`unknown key ${key} in ${subject.name}`, {
+      location,
+      help: suggest(String(path[0]), known) ?? listed,
+    });
+  }
+  if (issue?.message.startsWith("Invalid key: Expected")) {
+    throw new DynametaError(`${subject.name} needs the key ${key}`, { location, help: "add it" });
+  }
+  const what = path.length === 0 ? subject.name : `${key} in ${subject.name}`;
+  throw new DynametaError(`invalid value for ${what}`, {
+    location,
+    help: issue?.message.replace(/^Invalid \w+: Expected/, "expected"),
+  });
+}
+
+function isUnknownKey(issue: SchemaIssue): boolean {
+  return issue.message.startsWith("Invalid key: Expected never");
+}

@@ -1,0 +1,131 @@
+import { readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { isAbsolute, relative, resolve, sep } from "node:path";
+import { codeOf, DynametaError, messageOf, quote } from "../diagnostics/diagnostic.ts";
+import { LIMITS, limitError } from "../limits.ts";
+import { decodeText, type TextKind } from "./decode.ts";
+import { TomlDocument } from "./toml.ts";
+
+/** An error for most callers; for a provider it means "nothing here". */
+export class MissingFileError extends DynametaError {}
+
+/** Whether `path` is `directory` or below it. Both are absolute. */
+export function isInside(directory: string, path: string): boolean {
+  const way = relative(directory, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** The way from `directory` to `path`, with `/` on every platform. */
+export function relativePosix(directory: string, path: string): string {
+  return relative(directory, path).split(sep).join("/");
+}
+
+/** Follows symlinks; `undefined` if nothing is there. */
+export function statIfExists(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    if (codeOf(error) === "ENOTDIR") return undefined;
+    throw unreadable(path, error);
+  }
+}
+
+/** Reads and decodes a regular file of bounded size, wherever it is. */
+export function readTextFile(path: string, kind: TextKind = "text", shownAs = path): string {
+  const stats = statIfExists(path);
+  if (stats === undefined) {
+    throw new MissingFileError(`${quote(shownAs)} does not exist`, {
+      help: "create the file, or correct the path",
+    });
+  }
+  if (!stats.isFile()) {
+    throw new DynametaError(`${quote(shownAs)} is not a regular file`, {
+      help: "name a file, not a directory, pipe or device",
+    });
+  }
+  if (stats.size > LIMITS.fileBytes) {
+    throw limitError(`the size of ${quote(shownAs)}`, `${LIMITS.fileBytes / 2 ** 20} MiB`);
+  }
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw unreadable(shownAs, error);
+  }
+  return decodeText(bytes, path, kind);
+}
+
+function unreadable(path: string, error: unknown): DynametaError {
+  return new DynametaError(`cannot read ${quote(path)}`, {
+    notes: [messageOf(error)],
+    help: "check the path, its symlinks and its permissions",
+  });
+}
+
+/** A project's files: reads stay inside its boundary, and are recorded for the sdist. */
+export class ProjectFiles {
+  /** The real path of the directory that relative paths start from. */
+  readonly root: string;
+  /** Absolute paths of the files read so far, before symlinks. */
+  readonly inputs = new Set<string>();
+  readonly #findEnclosingRoots: () => readonly string[];
+  readonly #documents = new Map<string, TomlDocument>();
+  #enclosingRoots: readonly string[] | undefined;
+
+  /** `findEnclosingRoots` gives the directories above `root` whose files may be read too. */
+  constructor(root: string, findEnclosingRoots: () => readonly string[] = () => []) {
+    this.root = root;
+    this.#findEnclosingRoots = findEnclosingRoots;
+  }
+
+  /** Whether anything but a directory is at `path`. */
+  exists(path: string): boolean {
+    return statIfExists(resolve(this.root, path))?.isDirectory() === false;
+  }
+
+  isDirectory(path: string): boolean {
+    return statIfExists(resolve(this.root, path))?.isDirectory() === true;
+  }
+
+  /** The absolute form of `path`, which must not lead outside the boundary. */
+  confine(path: string): string {
+    const absolute = resolve(this.root, path);
+    const real = statIfExists(absolute) === undefined ? absolute : realpathSync.native(absolute);
+    if (isInside(this.root, real)) return absolute;
+    this.#enclosingRoots ??= this.#findEnclosingRoots();
+    if (this.#enclosingRoots.some((root) => isInside(root, real))) return absolute;
+    throw new DynametaError(`${quote(this.#shown(absolute))} leads outside the project`, {
+      notes: [`it is ${real}`],
+      help: "keep the file inside the project, its Cargo workspace or its git work tree",
+    });
+  }
+
+  readText(path: string, kind: TextKind = "text"): string {
+    const absolute = resolve(this.root, path);
+    if (statIfExists(absolute) !== undefined) this.confine(absolute);
+    const text = readTextFile(absolute, kind, this.#shown(absolute));
+    this.inputs.add(absolute);
+    return text;
+  }
+
+  readToml(path: string): TomlDocument {
+    const absolute = resolve(this.root, path);
+    let document = this.#documents.get(absolute);
+    if (document === undefined) {
+      document = new TomlDocument(this.readText(absolute), absolute);
+      this.#documents.set(absolute, document);
+    }
+    return document;
+  }
+
+  /** Sorted paths, relative to the root, of the files that match. */
+  async glob(patterns: string | readonly string[]): Promise<string[]> {
+    const { globFiles } = await import("./glob.ts");
+    const matches = globFiles(this.root, typeof patterns === "string" ? [patterns] : patterns);
+    for (const match of matches) this.confine(match);
+    return matches;
+  }
+
+  #shown(absolute: string): string {
+    return relativePosix(this.root, absolute) || ".";
+  }
+}
