@@ -1,0 +1,68 @@
+import { constants, deflateRaw, deflateRawSync, type ZlibOptions } from "node:zlib";
+
+/** Streams are cut at fixed offsets, so their bytes don't depend on how many threads there are. */
+export const BLOCK_BYTES = 512 * 1024;
+
+const LEVEL = 6;
+const WINDOW_BYTES = 32 * 1024;
+
+/** Below this, handing a block to a thread costs more than deflating it. */
+const THREAD_BYTES = 4 * 1024;
+
+/** Bounds on the blocks that wait or run, and so on memory. */
+const QUEUE_BYTES = 8 * BLOCK_BYTES;
+const QUEUE_BLOCKS = 64;
+
+/** A piece of one raw deflate stream. */
+export interface Block {
+  readonly bytes: Buffer;
+  /** The piece before it in the same stream, which it may refer back to. */
+  readonly previous: Buffer | undefined;
+  readonly isLast: boolean;
+}
+
+interface Job {
+  readonly size: number;
+  readonly result: Buffer | Promise<Buffer>;
+  readonly onDeflated: (deflated: Buffer) => void;
+}
+
+/** Deflates blocks side by side on the thread pool, and hands the results back in order. */
+export class DeflateQueue {
+  readonly #jobs: Job[] = [];
+  #bytes = 0;
+
+  /** Resolves when there is room for another block. */
+  async add(block: Block, onDeflated: (deflated: Buffer) => void): Promise<void> {
+    const size = block.bytes.length;
+    this.#jobs.push({ size, result: deflate(block), onDeflated });
+    this.#bytes += size;
+    while (this.#bytes > QUEUE_BYTES || this.#jobs.length > QUEUE_BLOCKS) await this.#deliver();
+  }
+
+  async finish(): Promise<void> {
+    while (this.#jobs.length > 0) await this.#deliver();
+  }
+
+  async #deliver(): Promise<void> {
+    const job = this.#jobs.shift();
+    if (job === undefined) return;
+    job.onDeflated(await job.result);
+    this.#bytes -= job.size;
+  }
+}
+
+function deflate({ bytes, previous, isLast }: Block): Buffer | Promise<Buffer> {
+  const options: ZlibOptions = {
+    level: LEVEL,
+    // A sync flush ends on a byte boundary and leaves the stream open, so the pieces join up.
+    finishFlush: isLast ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
+    // Room for the worst case: a thread then finishes its block without waiting for us.
+    chunkSize: bytes.length + (bytes.length >> 8) + 128,
+    ...(previous && { dictionary: previous.subarray(-WINDOW_BYTES) }),
+  };
+  if (bytes.length < THREAD_BYTES) return deflateRawSync(bytes, options);
+  return new Promise((resolve, reject) => {
+    deflateRaw(bytes, options, (error, deflated) => (error ? reject(error) : resolve(deflated)));
+  });
+}
