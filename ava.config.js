@@ -1,7 +1,7 @@
 export default {
   files: ["test/**/*.test.ts"],
   extensions: { ts: "module" },
-  nodeArguments: ["--import=tsx"],
+  nodeArguments: [`--import=${import.meta.resolve("tsx")}`],
   workerThreads: false,
   timeout: "8m",
 };
