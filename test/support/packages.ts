@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
+import { copyFileSync, mkdirSync, symlinkSync } from "node:fs";
 import { basename, delimiter, join } from "node:path";
 import { COMMAND, ENVIRONMENT, REPOSITORY, scratchDirectory } from "./project.ts";
-import { tool } from "./python.ts";
+import { python, tool } from "./python.ts";
 
 /** Runs a program. `output` is stdout and stderr together. A variable set to `undefined` is unset. */
 export function attempt(program, args, { cwd = undefined, env = {} } = {}) {
@@ -25,7 +26,7 @@ export function succeed(program, args, options = {}) {
 }
 
 function once(make) {
-  let value;
+  let value: unknown;
   return () => {
     value ??= make();
     return value;
@@ -71,21 +72,39 @@ export function freshVenv(base = tool("python")) {
   const root = scratchDirectory("venv");
   succeed(base, ["-m", "venv", "--without-pip", root]);
   const bin = join(root, "bin");
-  const python = join(bin, "python");
+  const executable = join(bin, "python");
   return {
     root,
     bin,
-    python,
+    python: executable,
     /** What activating it would set. */
     activated: { VIRTUAL_ENV: root, PATH: `${bin}${delimiter}${process.env.PATH}` },
     /** Like `attempt`, for pip in this environment, with `frontendEnvironment()`. */
     pip(args, { cwd = undefined, env = {} } = {}) {
       const options = { cwd, env: { ...frontendEnvironment(), ...env } };
-      return attempt(tool("pip"), ["--python", python, ...args], options);
+      return attempt(tool("pip"), ["--python", executable, ...args], options);
     },
     /** What the Python code prints, run away from any project. */
     run(code) {
-      return succeed(python, ["-c", code], { cwd: root }).stdout.trim();
+      return succeed(executable, ["-c", code], { cwd: root }).stdout.trim();
     },
   };
+}
+
+/** A second installation of Python, even on a machine with one: a copy of it under a new prefix. */
+export function anotherPython() {
+  const [prefix, executable] = python(
+    "import os\nreturn sys.base_prefix, os.path.realpath(sys.executable)",
+  );
+  const root = scratchDirectory("python");
+  const copy = join(root, "bin", basename(executable));
+  mkdirSync(join(root, "bin"));
+  copyFileSync(executable, copy);
+  for (const name of ["lib", "lib64"]) symlinkSync(join(prefix, name), join(root, name));
+  return copy;
+}
+
+/** The crates that cargo said it compiled, in a frontend's output. */
+export function compiledCrates(output) {
+  return [...output.matchAll(/Compiling (\S+) v\d/g)].map(([, name]) => name);
 }
