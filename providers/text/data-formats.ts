@@ -1,0 +1,81 @@
+/** JSON, TOML and INI files as trees in which numbers keep their spelling: 1.10 is not 1.1. */
+
+import { resolve } from "node:path";
+import {
+  DynametaError,
+  isTable,
+  type KeyPath,
+  LIMITS,
+  type Location,
+  limitError,
+  lineAt,
+  messageOf,
+  type ProjectReader,
+  valueAt,
+} from "../../core/sdk.ts";
+import { parseConfig, sectionOf } from "./configparser.ts";
+
+export interface DataFile {
+  readonly tree: unknown;
+  /** The value under `path`, with each number as the text that the file has. */
+  exactValue(path: KeyPath): unknown;
+  locate(path: KeyPath): Location;
+}
+
+export const DATA_FORMATS = { json: readJson, toml: readToml, ini: readIni };
+
+async function readJson(path: string, reader: ProjectReader): Promise<DataFile> {
+  const file = resolve(reader.root, path);
+  const text = await reader.readText(path);
+  let depth = 0;
+  // Counted before parsing: millions of open brackets would cost the parser a gigabyte.
+  const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|[[\]{}]/gs, (token) => {
+    depth += Number(token === "[" || token === "{") - Number(token === "]" || token === "}");
+    if (depth > LIMITS.nesting) throw limitError("the nesting of JSON", LIMITS.nesting, { file });
+    return /^[-\d]/.test(token) ? `"${token}"` : token;
+  });
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    const [, cause, offset] = /^(.*) in JSON at position (\d+)/.exec(messageOf(error)) ?? [];
+    throw new DynametaError(`invalid JSON: ${cause ?? messageOf(error).replace(/\s+/g, " ")}`, {
+      location: { file, line: offset === undefined ? undefined : lineAt(text, Number(offset)) },
+      help: "correct the syntax; JSON has no comments, and no comma after the last item",
+    });
+  }
+  const tree: unknown = JSON.parse(quoted);
+  return { tree, exactValue: (keys) => valueAt(tree, keys), locate: () => ({ file }) };
+}
+
+async function readToml(path: string, reader: ProjectReader): Promise<DataFile> {
+  const document = await reader.readToml(path);
+  function exactValue(keys: KeyPath): unknown {
+    const value = document.get(...keys);
+    if (Array.isArray(value)) return value.map((_, index) => exactValue([...keys, index]));
+    if (isTable(value)) {
+      return Object.fromEntries(Object.keys(value).map((key) => [key, exactValue([...keys, key])]));
+    }
+    const isNumber = typeof value === "number" || typeof value === "bigint";
+    const span = isNumber ? document.position(...keys)?.value : undefined;
+    return span === undefined ? value : document.text.slice(span.start, span.end);
+  }
+  return { tree: document.data, exactValue, locate: (keys) => document.locate(...keys) };
+}
+
+async function readIni(path: string, reader: ProjectReader): Promise<DataFile> {
+  const file = resolve(reader.root, path);
+  const config = parseConfig(await reader.readText(path), file);
+  const tree = Object.create(null);
+  for (const name of config.keys()) {
+    // On demand: every section holds all of [DEFAULT], which could add up to a square.
+    Object.defineProperty(tree, name, {
+      enumerable: true,
+      get: () => Object.fromEntries([...sectionOf(config, name)].map(([key, { value }]) => [key, value])),
+    });
+  }
+  return {
+    tree,
+    exactValue: (keys) => valueAt(tree, keys),
+    locate: ([name, key]) => sectionOf(config, String(name)).get(String(key))?.location ?? { file },
+  };
+}
