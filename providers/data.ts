@@ -21,7 +21,9 @@ export default defineProvider({
     data: v.pipe(v.string(), v.description("The file's path")),
     key: v.pipe(
       v.union([v.string(), v.pipe(v.array(v.string()), v.minLength(1, "name at least one key"))]),
-      v.description("The way to the value: keys and list indexes joined by dots, or a list of them"),
+      v.description(
+        "The way to the value: keys and list indexes joined by dots, or a list of them",
+      ),
     ),
     format: v.optional(
       v.pipe(v.picklist(["json", "toml", "ini"]), v.description("By default, the file's suffix")),
@@ -29,7 +31,11 @@ export default defineProvider({
     "content-type": contentTypeOption,
   }),
   async resolve(context) {
-    const { data: path, key, format = FORMATS_BY_SUFFIX.get(extname(path).toLowerCase()) } = context.options;
+    const {
+      data: path,
+      key,
+      format = FORMATS_BY_SUFFIX.get(extname(path).toLowerCase()),
+    } = context.options;
     if (format === undefined) {
       throw context.error(`the format of ${quote(path)} does not follow from its suffix`, {
         help: 'add `format = "json"`, `"toml"` or `"ini"` to the source',

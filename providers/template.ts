@@ -22,10 +22,15 @@ const SCOPES = ["env", "setting", "project"];
 const options = v.strictObject({
   template: v.pipe(
     v.union([v.string(), v.array(v.unknown()), v.record(v.string(), v.unknown())]),
-    v.description("Text with `{var}`, `{project[..]}`, `{env[..]}` or `{setting[..]}`; or a list or table of it"),
+    v.description(
+      "Text with `{var}`, `{project[..]}`, `{env[..]}` or `{setting[..]}`; or a list or table of it",
+    ),
   ),
   vars: v.optional(
-    v.pipe(v.record(v.string(), v.unknown()), v.description("A source or a fallback list for each name")),
+    v.pipe(
+      v.record(v.string(), v.unknown()),
+      v.description("A source or a fallback list for each name"),
+    ),
   ),
   "content-type": contentTypeOption,
 });
@@ -46,7 +51,8 @@ export default defineProvider({
     let readmeType: unknown;
     for (const field of fields) {
       const scope = scopes[field.name];
-      const [holder, key] = scope === undefined ? [named, field.name] : [scope, field.path[0] ?? ""];
+      const [holder, key] =
+        scope === undefined ? [named, field.name] : [scope, field.path[0] ?? ""];
       if (key in holder) continue;
       const value = scope ? await lookUp(field.name, key, context) : await variable(key, context);
       if (value instanceof Nothing) return value;
@@ -56,7 +62,8 @@ export default defineProvider({
       // A file's last line break would end the line that the variable stands in.
       holder[key] = typeof text === "string" ? text.trimEnd() : value;
     }
-    for (const field of fields) requireText(field, valueAt(named, [field.name, ...field.path]), context);
+    for (const field of fields)
+      requireText(field, valueAt(named, [field.name, ...field.path]), context);
 
     const result = mapStrings(template, (text) => formatPython(text, { named }));
     if (typeof result !== "string") return result;
@@ -78,7 +85,8 @@ function fieldsOf({ options: { template, vars = {} }, error, warn }: Context): F
     if (!SCOPES.includes(name) && !Object.hasOwn(vars, name)) {
       const meant = isField(name) ? `did you mean \`{project[${name}]}\`?` : undefined;
       throw error(`the template's field ${quote(text)} has no source`, {
-        help: meant ?? suggest(name, [...Object.keys(vars), ...SCOPES]) ?? "give it one under `vars`",
+        help:
+          meant ?? suggest(name, [...Object.keys(vars), ...SCOPES]) ?? "give it one under `vars`",
       });
     }
     if (SCOPES.includes(name) && key === undefined) {
@@ -112,7 +120,9 @@ async function lookUp(scope: string, key: string, context: Context): Promise<unk
 
 async function variable(name: string, context: Context): Promise<unknown> {
   const source = valueAt(context.options.vars, [name]);
-  const value = await context.resolveSource(source, { field: fieldFor(name, source, context.field) });
+  const value = await context.resolveSource(source, {
+    field: fieldFor(name, source, context.field),
+  });
   if (!(value instanceof Nothing)) return value;
   return context.nothing(`${quote(`{${name}}`)} has no value: ${value.reason}`);
 }

@@ -62,7 +62,8 @@ async function readTexts(paths: string[], context: TextContext): Promise<string[
   for (const path of paths) {
     const text = await context.readText(path);
     size += text.length;
-    if (size > LIMITS.valueSize) throw limitError("the size of the files together", LIMITS.valueSize);
+    if (size > LIMITS.valueSize)
+      throw limitError("the size of the files together", LIMITS.valueSize);
     texts.push(text);
   }
   return texts;

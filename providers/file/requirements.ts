@@ -116,7 +116,10 @@ class RequirementsReader {
 
   #addEditable(target: string, location: Location): void {
     // Without a URL, `-e name` is a directory.
-    this.#add(target.includes(":") || /^[./]/.test(target) ? target : `./${target}`, () => location);
+    this.#add(
+      target.includes(":") || /^[./]/.test(target) ? target : `./${target}`,
+      () => location,
+    );
     this.#warnOnce("`--editable` is ignored: a dependency is always installed as usual", {
       location,
       help: "write the line as `name @ url`",

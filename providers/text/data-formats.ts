@@ -70,7 +70,8 @@ async function readIni(path: string, reader: ProjectReader): Promise<DataFile> {
     // On demand: every section holds all of [DEFAULT], which could add up to a square.
     Object.defineProperty(tree, name, {
       enumerable: true,
-      get: () => Object.fromEntries([...sectionOf(config, name)].map(([key, { value }]) => [key, value])),
+      get: () =>
+        Object.fromEntries([...sectionOf(config, name)].map(([key, { value }]) => [key, value])),
     });
   }
   return {

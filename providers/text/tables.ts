@@ -1,8 +1,8 @@
 /** Table fields as `name = value` lines, in the format of `entry_points.txt`. */
 
 import { DynametaError, type Location, quote } from "../../core/sdk.ts";
-import { type Line, locateLine, meaningfulLines } from "./lines.ts";
 import type { TextContext } from "./by-field.ts";
+import { type Line, locateLine, meaningfulLines } from "./lines.ts";
 
 type Entries = Map<string, string>;
 
