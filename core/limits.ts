@@ -13,6 +13,8 @@ export const LIMITS = {
   /** Characters or items in one evaluated value. */
   valueSize: 16 * MIB,
   regexMilliseconds: 1000,
+  /** Compiling a regex cannot be timed out, so its length is bounded too. */
+  regexLength: 10_000,
   unpackedBytes: 2048 * MIB,
   archiveMembers: 500_000,
   providerSeconds: 120,

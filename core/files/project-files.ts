@@ -29,8 +29,7 @@ export function statIfExists(path: string): Stats | undefined {
   }
 }
 
-/** Reads and decodes a regular file of bounded size, wherever it is. */
-export function readTextFile(path: string, kind: TextKind = "text", shownAs = path): string {
+function requireRegularFile(path: string, shownAs: string): Stats {
   const stats = statIfExists(path);
   if (stats === undefined) {
     throw new MissingFileError(`${quote(shownAs)} does not exist`, {
@@ -42,7 +41,12 @@ export function readTextFile(path: string, kind: TextKind = "text", shownAs = pa
       help: "name a file, not a directory, pipe or device",
     });
   }
-  if (stats.size > LIMITS.fileBytes) {
+  return stats;
+}
+
+/** Reads and decodes a regular file of bounded size, wherever it is. */
+export function readTextFile(path: string, kind: TextKind = "text", shownAs = path): string {
+  if (requireRegularFile(path, shownAs).size > LIMITS.fileBytes) {
     throw limitError(`the size of ${quote(shownAs)}`, `${LIMITS.fileBytes / 2 ** 20} MiB`);
   }
   let bytes: Buffer;
@@ -77,18 +81,22 @@ export class ProjectFiles {
     this.#findEnclosingRoots = findEnclosingRoots;
   }
 
+  absolute(path: string): string {
+    return resolve(this.root, path);
+  }
+
   /** Whether anything but a directory is at `path`. */
   exists(path: string): boolean {
-    return statIfExists(resolve(this.root, path))?.isDirectory() === false;
+    return statIfExists(this.absolute(path))?.isDirectory() === false;
   }
 
   isDirectory(path: string): boolean {
-    return statIfExists(resolve(this.root, path))?.isDirectory() === true;
+    return statIfExists(this.absolute(path))?.isDirectory() === true;
   }
 
   /** The absolute form of `path`, which must not lead outside the boundary. */
   confine(path: string): string {
-    const absolute = resolve(this.root, path);
+    const absolute = this.absolute(path);
     const real = statIfExists(absolute) === undefined ? absolute : realpathSync.native(absolute);
     if (isInside(this.root, real)) return absolute;
     this.#enclosingRoots ??= this.#findEnclosingRoots();
@@ -100,15 +108,22 @@ export class ProjectFiles {
   }
 
   readText(path: string, kind: TextKind = "text"): string {
-    const absolute = resolve(this.root, path);
+    const absolute = this.absolute(path);
     if (statIfExists(absolute) !== undefined) this.confine(absolute);
     const text = readTextFile(absolute, kind, this.#shown(absolute));
     this.inputs.add(absolute);
     return text;
   }
 
+  /** Makes a file an input without reading it. */
+  include(path: string): void {
+    const absolute = this.confine(path);
+    requireRegularFile(absolute, this.#shown(absolute));
+    this.inputs.add(absolute);
+  }
+
   readToml(path: string): TomlDocument {
-    const absolute = resolve(this.root, path);
+    const absolute = this.absolute(path);
     let document = this.#documents.get(absolute);
     if (document === undefined) {
       document = new TomlDocument(this.readText(absolute), absolute);

@@ -1,0 +1,80 @@
+import { mapAll } from "../diagnostics/collect.ts";
+import { DynametaError, type Location, quote, type Warn } from "../diagnostics/diagnostic.ts";
+import { suggest } from "../diagnostics/suggest.ts";
+import { isTable, type TomlDocument } from "../files/toml.ts";
+import { FIELDS, type Field, isField, isScalarField } from "./fields.ts";
+import { Site } from "./site.ts";
+
+/** What `[project]` says of each field: static, dynamic, both or neither. */
+export class Declaration {
+  readonly exists: boolean;
+  readonly #pyproject: TomlDocument;
+  readonly #warn: Warn;
+  readonly #dynamic = new Map<Field, Location>();
+
+  constructor(pyproject: TomlDocument, warn: Warn) {
+    this.#pyproject = pyproject;
+    this.#warn = warn;
+    this.exists = pyproject.table("project") !== undefined;
+  }
+
+  /** Reads `dynamic`. The valid names in it count even if others are faulty. */
+  read(): void {
+    if (!this.exists) return;
+    const table = this.#site(["project"]);
+    table.expectKeys([...FIELDS, "dynamic"]);
+    const dynamic = table.child("dynamic");
+    if (isTable(dynamic.value)) {
+      dynamic.warn(
+        "`[project.dynamic]` as a table is only a proposal, and other tools reject it",
+        "list the fields in `dynamic = [...]`, and rename the table to `[tool.dynameta.dynamic]`",
+      );
+      mapAll(Object.keys(dynamic.value), (key) => this.#declare(dynamic.child(key).holding(key)));
+    } else if (dynamic.value !== undefined) {
+      dynamic.list((item) => this.#declare(item));
+    }
+  }
+
+  isStatic(field: Field): boolean {
+    return this.#pyproject.get("project", field) !== undefined;
+  }
+
+  isDynamic(field: Field): boolean {
+    return this.#dynamic.has(field);
+  }
+
+  staticSite(field: Field): Site {
+    const locate = this.#pyproject.locate.bind(this.#pyproject, "project");
+    const value = this.#pyproject.get("project", field);
+    return new Site(value, [field], (path) => locate(...path), this.#warn);
+  }
+
+  /** Where the field is listed as dynamic; else where it stands, or would. */
+  locate(field: Field): Location {
+    return this.#dynamic.get(field) ?? this.#pyproject.locate("project", field);
+  }
+
+  #site(path: string[]): Site {
+    const pyproject = this.#pyproject;
+    return new Site(pyproject.get(...path), path, (at) => pyproject.locateKey(...at), this.#warn);
+  }
+
+  #declare(site: Site): void {
+    const field = site.text();
+    if (field === "name") {
+      throw site.error("`name` may not be dynamic", 'write `name = "..."` in [project]');
+    }
+    if (!isField(field)) {
+      const help = suggest(field, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`;
+      throw site.error(`${quote(field)} in \`dynamic\` is no field of [project]`, help);
+    }
+    if (isScalarField(field) && this.isStatic(field)) {
+      throw new DynametaError(`\`${field}\` is both static and dynamic`, {
+        location: this.#pyproject.locateKey("project", field),
+        notes: ["only lists and tables can be extended dynamically (PEP 808)"],
+        help: `remove this line, or remove "${field}" from \`dynamic\``,
+      });
+    }
+    this.#dynamic.set(field, site.location);
+  }
+}

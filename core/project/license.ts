@@ -1,0 +1,94 @@
+import { readdirSync } from "node:fs";
+import { basename, isAbsolute, resolve } from "node:path";
+import { mapAll } from "../diagnostics/collect.ts";
+import { DynametaError, located, quote } from "../diagnostics/diagnostic.ts";
+import { isInside, type ProjectFiles, relativePosix } from "../files/project-files.ts";
+import { isTable } from "../files/toml.ts";
+import type { ProjectTable } from "./fields.ts";
+import { readFileOrText } from "./readme.ts";
+import type { Site } from "./site.ts";
+
+const USUAL_LICENSE_NAME = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)/;
+const WILDCARD = /[*?[]/;
+
+export async function readLicense(
+  site: Site,
+  files: ProjectFiles,
+): Promise<ProjectTable["license"]> {
+  if (typeof site.value === "string") {
+    const { normalizeLicenseExpression } = await import("../standards/spdx.ts");
+    return site.parse(normalizeLicenseExpression);
+  }
+  if (!isTable(site.value)) throw site.wrongType("an SPDX expression", '"MIT OR Apache-2.0"');
+  site.expectKeys(["file", "text"]);
+  return { text: readFileOrText(site, files) };
+}
+
+/** The licence files of a project that names none: `LICEN[CS]E*`, `COPYING*`, `NOTICE*`, `AUTHORS*`. */
+export function usualLicenseFiles(root: string): string[] {
+  return readdirSync(root, { withFileTypes: true })
+    .filter((entry) => USUAL_LICENSE_NAME.test(entry.name) && !entry.name.endsWith("~"))
+    .filter((entry) => !entry.isDirectory())
+    .map((entry) => entry.name)
+    .sort();
+}
+
+/**
+ * Expands PEP 639 patterns to paths from the project's root. Patterns that a tool implies, rather
+ * than the project declares, may match nothing and may lead above the root.
+ */
+export async function readLicenseFiles(
+  site: Site,
+  files: ProjectFiles,
+  isImplied: boolean,
+): Promise<string[]> {
+  const items = site.list((item) => ({ item, pattern: checkPattern(item, isImplied) }));
+  const matches = await Promise.all(items.map(({ pattern }) => expand(pattern, files)));
+  const paths = mapAll(items, ({ item, pattern }, index) => {
+    const matched = matches[index] ?? [];
+    if (matched.length === 0 && !isImplied) {
+      throw item.error(
+        `${quote(pattern)} in \`license-files\` matches no file`,
+        "add the file, or correct the pattern",
+      );
+    }
+    for (const path of matched) located(item.location, () => files.include(path));
+    return matched;
+  });
+  return paths.flat();
+}
+
+function checkPattern(site: Site, isImplied: boolean): string {
+  const pattern = site.line();
+  if (isImplied) return pattern;
+  if (isAbsolute(pattern) || pattern.split("/").includes("..") || /[\\{}]/.test(pattern)) {
+    throw site.error(
+      `${quote(pattern)} is no valid pattern for \`license-files\``,
+      "give a path below the project, with `/`, and without `..` or braces; a symlink may lead up",
+    );
+  }
+  return pattern;
+}
+
+async function expand(pattern: string, files: ProjectFiles): Promise<string[]> {
+  if (files.exists(pattern)) return [pattern];
+  return WILDCARD.test(pattern) ? files.glob(pattern) : [];
+}
+
+/** Maps each `License-File` to its content's path. A file above the root goes by its base name. */
+export function nameLicenseFiles(paths: readonly string[], root: string): Map<string, string> {
+  const named = new Map<string, string>();
+  for (const path of paths) {
+    const file = resolve(root, path);
+    const name = isInside(root, file) ? relativePosix(root, file) : basename(file);
+    if (/\.\.|[*\\\p{Cc}\u2028\u2029]|^\s|\s$/u.test(name)) {
+      throw new DynametaError(`${quote(name)} cannot be written as a \`License-File\``, {
+        location: { file },
+        help: "rename it, without `..`, `*`, backslashes or control characters",
+      });
+    }
+    // The project's own file outranks one of the same name above it.
+    if (!named.has(name) || isInside(root, file)) named.set(name, file);
+  }
+  return named;
+}
