@@ -8,5 +8,18 @@ export * from "./files/project-files.ts";
 export * from "./files/toml.ts";
 export * from "./limits.ts";
 export * from "./project/fields.ts";
+export { usualLicenseFiles } from "./project/license.ts";
+export { readmeContentType } from "./project/readme.ts";
 export * from "./resolve/dialect.ts";
 export * from "./resolve/provider.ts";
+export * from "./standards/marker.ts";
+export * from "./standards/names.ts";
+export * from "./standards/requirement.ts";
+export * from "./standards/specifier.ts";
+export * from "./standards/version.ts";
+
+/** A normalised SPDX expression. The lists of licences are only loaded for this. */
+export async function licenseExpression(text: string): Promise<string> {
+  const { normalizeLicenseExpression } = await import("./standards/spdx.ts");
+  return normalizeLicenseExpression(text);
+}

@@ -17,7 +17,7 @@ export interface Rule {
   readonly sources: readonly Source[];
   /** If no source has a value, the field is empty rather than an error. */
   readonly optional?: boolean;
-  /** Applies, with a warning, even if the field is neither static nor listed in `dynamic`. */
+  /** Applies to a `version` (with a warning) or `license-files` that the project leaves out. */
   readonly undeclared?: boolean;
 }
 

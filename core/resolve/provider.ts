@@ -102,6 +102,8 @@ export interface ProviderContext<Options = Table> extends ProjectReader {
   readonly key: string | undefined;
   /** The source's keys, as the `options` schema gave them. */
   readonly options: Options;
+  /** The project's pyproject.toml; empty if it has none. */
+  readonly pyproject: TomlDocument;
   /** Where the source is configured. */
   readonly location: Location;
   readonly state: BuildState;

@@ -1,66 +1,10 @@
-import type { Diagnostic, Location } from "../diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../files/project-files.ts";
 import type { TomlDocument } from "../files/toml.ts";
-import type { Field, ProjectTable } from "../project/fields.ts";
-import type {
-  BuildState,
-  Environment,
-  GeneratedFile,
-  PythonEnvironment,
-  Settings,
-} from "./provider.ts";
+import type { GeneratedFile } from "./provider.ts";
+import type { ResolvedProject } from "./resolved.ts";
+import type { UnpackedSdist } from "./unpacked-sdist.ts";
 
-export interface ResolveOptions {
-  /** Default: `metadata_wheel`. */
-  readonly state?: BuildState | undefined;
-  readonly settings?: Settings | undefined;
-  /** Default: `process.env`. */
-  readonly environment?: Environment | undefined;
-  readonly python?: PythonEnvironment | undefined;
-  /** Refuse to run the project's code, and read no variable that it names. */
-  readonly noExec?: boolean | undefined;
-  /** Make warnings errors. */
-  readonly strict?: boolean | undefined;
-  /** Called for each warning as it arises, also if the resolution then fails. */
-  readonly onWarning?: ((warning: Diagnostic) => void) | undefined;
-}
-
-/** A source that had nothing to give. */
-export interface PassedOver {
-  readonly source: string;
-  readonly location: Location;
-  readonly reason: string;
-}
-
-/** Where a value, or a part of one, came from. */
-export interface Provenance {
-  readonly field: Field;
-  /** The entry of a table field that the source served. */
-  readonly key?: string | undefined;
-  /** A provider's name, or `static`, `default`, `override` or `PKG-INFO`. */
-  readonly source: string;
-  /** Where the source is configured. */
-  readonly location?: Location | undefined;
-  /** Where the value stands. */
-  readonly origin?: Location | undefined;
-  /** Absolute paths of the files that the source read. */
-  readonly files: readonly string[];
-  readonly passedOver: readonly PassedOver[];
-}
-
-export interface ResolvedProject {
-  /** The absolute directory that the project's relative paths start from. */
-  readonly root: string;
-  readonly project: ProjectTable;
-  /** Core metadata: PKG-INFO in the state `sdist`, else METADATA. */
-  readonly metadata: string;
-  /** Fields whose value may differ between wheels built from one sdist. */
-  readonly perWheel: readonly Field[];
-  readonly provenance: readonly Provenance[];
-  /** Absolute paths of every file that was read. */
-  readonly inputs: readonly string[];
-  readonly warnings: readonly Diagnostic[];
-}
+export type * from "./resolved.ts";
 
 /** A project's configuration, before any field is resolved. */
 export interface OpenedProject {
@@ -70,6 +14,7 @@ export interface OpenedProject {
   readonly files: ProjectFiles;
   /** The top directory of the unpacked sdist, if the project is one. */
   readonly sdistRoot: string | undefined;
+  readonly sdist: UnpackedSdist | undefined;
 }
 
 /** All that a build needs. */

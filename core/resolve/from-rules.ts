@@ -1,0 +1,126 @@
+import { faultsOf, throwIfAny } from "../diagnostics/collect.ts";
+import { DynametaError, type Location, quote } from "../diagnostics/diagnostic.ts";
+import { relativePosix } from "../files/project-files.ts";
+import { Site } from "../project/site.ts";
+import { validateField } from "../project/validate.ts";
+import type { Rule } from "./dialect.ts";
+import type { Evaluator, FieldTask, Outcome } from "./evaluator.ts";
+import type { Part } from "./parts.ts";
+import { nameOf } from "./provider-loader.ts";
+import type { PassedOver } from "./result.ts";
+import type { Session } from "./session.ts";
+
+export interface RuleRun {
+  readonly session: Session;
+  readonly evaluator: Evaluator;
+  readonly task: FieldTask;
+  /** The field is not declared, and only a tool's habit fills it. */
+  readonly isImplied: boolean;
+}
+
+interface Tried {
+  readonly rule: Rule;
+  readonly outcome: Outcome;
+}
+
+/** The validated values of the first group of rules that has any. */
+export async function partsFromRules(groups: readonly Rule[][], run: RuleRun): Promise<Part[]> {
+  const earlier: Tried[] = [];
+  for (const rules of groups) {
+    const tried = await allOf(rules, async (rule) => ({
+      rule,
+      outcome: await run.evaluator.first(rule.sources, rule, run.task),
+    }));
+    if (tried.some(({ outcome }) => outcome.found !== undefined)) {
+      throwIfAny(tried.filter(isUnmet).map((unmet) => noValueError([unmet], run.session)));
+      for (const unmet of earlier.filter(isUnmet)) warnOfFallThrough(unmet, run.session);
+      const passedOver = earlier.flatMap(({ outcome }) => outcome.passedOver);
+      return allOf(tried, (each) => toPart(each, passedOver, run));
+    }
+    earlier.push(...tried);
+  }
+  if (earlier.some(isUnmet)) throw noValueError(earlier, run.session);
+  return allOf(earlier, (each) => toPart(each, [], run));
+}
+
+/** In order, and a fault in one item does not hide those in the others. */
+async function allOf<Item, Result>(
+  items: readonly Item[],
+  transform: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const errors: DynametaError[] = [];
+  for (const item of items) {
+    try {
+      results.push(await transform(item));
+    } catch (error) {
+      errors.push(...faultsOf(error));
+    }
+  }
+  throwIfAny(errors);
+  return results;
+}
+
+function isUnmet({ rule, outcome }: Tried): boolean {
+  return outcome.found === undefined && !rule.optional;
+}
+
+async function toPart(
+  { rule, outcome }: Tried,
+  passedEarlier: readonly PassedOver[],
+  { session, isImplied }: RuleRun,
+): Promise<Part> {
+  const { field, key } = rule;
+  const { found, perWheel } = outcome;
+  const passedOver = [...passedEarlier, ...outcome.passedOver];
+  if (found === undefined) {
+    const provenance = { field, key, source: "none", files: [], passedOver };
+    return { value: undefined, perWheel, provenance };
+  }
+  const { source, trace } = found;
+  const files = [...trace.files];
+  const origin = trace.origin ?? (files[0] === undefined ? undefined : { file: files[0] });
+  const raw = key === undefined ? found.value : Object.fromEntries([[key, found.value]]);
+  const site = new Site(raw, [field], () => origin ?? source.location, session.warn);
+  const name = nameOf(source);
+  try {
+    const value = await validateField(field, site, { files: session.opened.files, isImplied });
+    const provenance = { field, key, source: name, location: source.location, origin };
+    return { value, perWheel, provenance: { ...provenance, files, passedOver } };
+  } catch (error) {
+    const note = `the ${quote(name)} source at ${show(source.location, session)} gave this for \`${field}\``;
+    throwIfAny(faultsOf(error).map((fault) => withNote(fault, note)));
+    throw error;
+  }
+}
+
+function withNote({ message, location, notes, help }: DynametaError, note: string): DynametaError {
+  return new DynametaError(message, { location, notes: [...notes, note], help });
+}
+
+function noValueError(tried: readonly Tried[], session: Session): DynametaError {
+  const passedOver = tried.flatMap(({ outcome }) => outcome.passedOver);
+  const { field, key } = (tried[0] as Tried).rule;
+  const name = key === undefined || tried.length > 1 ? field : `${field}.${key}`;
+  const otherWay = field === "version" ? ", or pass `-C version=...`" : "";
+  return new DynametaError(`no source has a value for ${quote(name)}`, {
+    location: passedOver[0]?.location,
+    notes: passedOver.map(
+      ({ source, location, reason }) => `${source} (${show(location, session)}): ${reason}`,
+    ),
+    help: `supply what is missing, or add a fallback in [tool.dynameta.dynamic]${otherWay}`,
+  });
+}
+
+function warnOfFallThrough({ rule, outcome }: Tried, session: Session): void {
+  session.warn(`this gives no \`${rule.field}\`, so it is taken from another table or file`, {
+    location: outcome.passedOver[0]?.location,
+    notes: outcome.passedOver.map(({ reason }) => reason),
+    help: "correct it, or remove it if it is left over from another backend",
+  });
+}
+
+function show({ file, line }: Location, { opened }: Session): string {
+  const path = relativePosix(opened.sdistRoot ?? opened.root, file);
+  return line === undefined ? path : `${path}:${line}`;
+}

@@ -1,0 +1,87 @@
+import { mapAll } from "../diagnostics/collect.ts";
+import { DynametaError } from "../diagnostics/diagnostic.ts";
+import { isTable } from "../files/toml.ts";
+import type { Declaration } from "../project/declaration.ts";
+import type { Field } from "../project/fields.ts";
+import type { DialectContext, Rule } from "./dialect.ts";
+import { readerOf, type Session } from "./session.ts";
+import { readFieldRules, readRules } from "./sources.ts";
+
+const OWN_TABLE = ["tool", "dynameta", "dynamic"];
+
+/** Fields that a tool may fill though the project does not list them in `dynamic`. */
+const MAY_BE_UNDECLARED: readonly Field[] = ["version", "license-files"];
+
+/** Knows where each field's sources come from. */
+export class RuleBook {
+  readonly #session: Session;
+  readonly #declaration: Declaration;
+  #dialectRules: Promise<Rule[][]> | undefined;
+
+  constructor(session: Session, declaration: Declaration) {
+    this.#session = session;
+    this.#declaration = declaration;
+  }
+
+  /** Finds the keys of our own table that no field will ask for. */
+  checkOwnTable(): void {
+    const { pyproject } = this.#session.opened;
+    mapAll(Object.keys(pyproject.table(...OWN_TABLE) ?? {}), (key) => {
+      if (this.#declaration.isDynamic(key as Field)) return;
+      const [rule] = this.#ownRules(key);
+      if (rule === undefined || !this.#declaration.exists) return;
+      throw new DynametaError(`\`${key}\` has a source, but is not listed in \`dynamic\``, {
+        location: pyproject.locateKey(...OWN_TABLE, key),
+        help: `add "${key}" to \`dynamic\` in [project], or remove the source`,
+      });
+    });
+  }
+
+  /** Whether sources may give this field a value. */
+  isOpen(field: Field): boolean {
+    const declaration = this.#declaration;
+    if (!declaration.exists || declaration.isDynamic(field)) return true;
+    return MAY_BE_UNDECLARED.includes(field) && !declaration.isStatic(field);
+  }
+
+  /** One group of rules for each table that configures the field, in order of precedence. */
+  async candidates(field: Field): Promise<Rule[][]> {
+    if (!this.isOpen(field)) return [];
+    if (this.#isInOwnTable(field)) return [this.#ownRules(field)];
+    const isDeclared = !this.#declaration.exists || this.#declaration.isDynamic(field);
+    this.#dialectRules ??= this.#translate();
+    return (await this.#dialectRules)
+      .map((rules) =>
+        rules.filter((rule) => rule.field === field && (isDeclared || rule.undeclared)),
+      )
+      .filter((rules) => rules.length > 0);
+  }
+
+  #isInOwnTable(field: Field): boolean {
+    return this.#session.opened.pyproject.get(...OWN_TABLE, field) !== undefined;
+  }
+
+  #ownRules(field: string): Rule[] {
+    const { opened, registry } = this.#session;
+    return readFieldRules(opened.pyproject, OWN_TABLE, field, registry);
+  }
+
+  async #translate(): Promise<Rule[][]> {
+    const { opened, registry, warn } = this.#session;
+    const { pyproject } = opened;
+    const backend = pyproject.get("build-system", "build-backend");
+    const context: DialectContext = {
+      ...readerOf(opened.files),
+      pyproject,
+      backend: typeof backend === "string" ? backend : undefined,
+      hasProjectTable: this.#declaration.exists,
+      wants: (field) => this.isOpen(field) && !this.#isInOwnTable(field),
+      rulesAt: (...path) => readRules(pyproject, path, registry),
+      warn,
+    };
+    const hasProposedTable = isTable(pyproject.get("project", "dynamic"));
+    const groups = hasProposedTable ? [context.rulesAt("project", "dynamic")] : [];
+    for (const dialect of await registry.dialects(context)) groups.push(await dialect(context));
+    return groups;
+  }
+}

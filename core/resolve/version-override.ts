@@ -1,0 +1,70 @@
+import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
+import { variableSuffix } from "../standards/names.ts";
+import { formatVersion, parseVersion } from "../standards/version.ts";
+import { fixedPart, type Part } from "./parts.ts";
+import type { Session } from "./session.ts";
+
+interface Override {
+  readonly name: string;
+  readonly text: string;
+}
+
+/** The version that outranks every source: the sdist's, else that of an override. */
+export function imposedVersion(session: Session, projectName: string): Part | undefined {
+  const { sdist } = session.opened;
+  if (sdist?.isOf(projectName)) {
+    warnOfIgnoredOverride(session, projectName, sdist.version, "an sdist's version is fixed");
+    return fixedPart(sdist.version, {
+      field: "version",
+      source: "PKG-INFO",
+      origin: { file: sdist.file },
+    });
+  }
+  const override = findOverride(session, projectName);
+  if (override === undefined) return undefined;
+  const version = normalized(override.text);
+  if (version === undefined) {
+    throw new DynametaError(`${quote(override.text)}, from ${override.name}, is no valid version`, {
+      help: "give a PEP 440 version, such as 1.2.3, 1.2.3rc1 or 1.2.3.dev4",
+    });
+  }
+  return fixedPart(version, { field: "version", source: override.name });
+}
+
+/** A static version is never replaced, but whatever disagrees with it is pointed out. */
+export function checkStaticVersion(session: Session, projectName: string, version: string): void {
+  const { sdist, pyproject } = session.opened;
+  warnOfIgnoredOverride(session, projectName, version, "the version is not dynamic");
+  if (sdist !== undefined && sdist.version !== version) {
+    session.warn(`the static version ${version} differs from PKG-INFO's ${sdist.version}`, {
+      location: pyproject.locate("project", "version"),
+      help: "delete PKG-INFO if this is no longer that sdist",
+    });
+  }
+}
+
+function warnOfIgnoredOverride(
+  session: Session,
+  projectName: string,
+  version: string,
+  reason: string,
+): void {
+  const override = findOverride(session, projectName);
+  if (override === undefined || normalized(override.text) === version) return;
+  session.warn(`${override.name} is ignored, because ${reason}`, {
+    notes: [`the version is ${version}`],
+  });
+}
+
+function findOverride(session: Session, projectName: string): Override | undefined {
+  const setting = session.setting("version");
+  if (setting !== undefined) return { name: "-C version", text: setting };
+  const name = `DYNAMETA_VERSION_FOR_${variableSuffix(projectName)}`;
+  const text = session.variable(name);
+  return text === undefined ? undefined : { name, text };
+}
+
+function normalized(text: string): string | undefined {
+  const version = parseVersion(text);
+  return version && formatVersion(version);
+}

@@ -1,0 +1,6 @@
+import { findWorkspaceRoot } from "./cargo/workspace.ts";
+
+/** A project may read files from its Cargo workspace and its git work tree. */
+export function enclosingRoots(root: string): string[] {
+  return [findWorkspaceRoot(root)].filter((found) => found !== undefined);
+}

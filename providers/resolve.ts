@@ -1,0 +1,42 @@
+/** The core's resolver, joined with the built-in providers. */
+
+import { open } from "../core/resolve/open.ts";
+import { findBuildRequirements, resolve, survey } from "../core/resolve/resolve.ts";
+import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
+import type { BuildableProject, OpenedProject } from "../core/resolve/result.ts";
+import { registry } from "./registry.ts";
+
+export function openProject(path: string): OpenedProject {
+  return open(path, registry);
+}
+
+export function resolveForBuild(
+  opened: OpenedProject,
+  options: ResolveOptions = {},
+): Promise<BuildableProject> {
+  return resolve(opened, registry, options);
+}
+
+export async function resolveProject(
+  path: string,
+  options: ResolveOptions = {},
+): Promise<ResolvedProject> {
+  const resolved = await resolveForBuild(openProject(path), options);
+  const { root, project, metadata, perWheel, provenance, inputs, warnings } = resolved;
+  return { root, project, metadata, perWheel, provenance, inputs, warnings };
+}
+
+export function surveyProject(
+  opened: OpenedProject,
+  options: ResolveOptions = {},
+): ReturnType<typeof survey> {
+  return survey(opened, registry, options);
+}
+
+/** What the project's providers need installed. */
+export function buildRequirements(
+  opened: OpenedProject,
+  options: ResolveOptions = {},
+): Promise<string[]> {
+  return findBuildRequirements(opened, registry, options);
+}
