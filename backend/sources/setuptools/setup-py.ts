@@ -1,0 +1,42 @@
+import { join } from "node:path";
+import { quote, type Warn } from "../../../core/diagnostics/diagnostic.ts";
+import type { ProjectFiles } from "../../../core/files/project-files.ts";
+import { scanSetupPy } from "../../../providers/python/setup-py.ts";
+import type { Setting } from "./declared.ts";
+
+/** Keywords of `setup()`, and their names in `[tool.setuptools]`. */
+const KEYWORDS = new Map([
+  ["packages", "packages"],
+  ["py_modules", "py-modules"],
+  ["package_dir", "package-dir"],
+  ["package_data", "package-data"],
+  ["exclude_package_data", "exclude-package-data"],
+  ["include_package_data", "include-package-data"],
+  ["scripts", "script-files"],
+  ["data_files", "data-files"],
+]);
+
+/** What setup.py says about files in literals. It is never run, so the rest gets a warning. */
+export async function setupPyKeys(files: ProjectFiles, warn: Warn): Promise<Map<string, Setting>> {
+  const file = join(files.root, "setup.py");
+  const { keywords } = await scanSetupPy(files.readText(file, "python"), file);
+  const settings = new Map<string, Setting>();
+  for (const [keyword, key] of KEYWORDS) {
+    const given = keywords.get(keyword);
+    if (given === undefined || given.value === null) continue;
+    const { value, location } = given;
+    if (value === undefined) {
+      warn(`${quote(keyword)} in setup.py has no effect, because only running it would give it`, {
+        location,
+        help: `declare \`${key}\` under \`[tool.setuptools]\` in pyproject.toml`,
+      });
+    } else {
+      const isPairs = key === "data-files" && Array.isArray(value) && value.every(Array.isArray);
+      settings.set(key, {
+        value: isPairs ? Object.fromEntries(value) : value,
+        locate: () => location,
+      });
+    }
+  }
+  return settings;
+}
