@@ -1,0 +1,82 @@
+import { printDiagnostic, printResult, resultPainter } from "../core/diagnostics/console.ts";
+import { formatLocation } from "../core/diagnostics/render.ts";
+import { type Paint, printable } from "../core/diagnostics/style.ts";
+import { formatPerson } from "../core/formats/core-metadata.ts";
+import type { Field, Person, Readme } from "../core/project/fields.ts";
+import type { FieldValue } from "../core/project/validate.ts";
+import type { Part } from "../core/resolve/parts.ts";
+import type { Provenance } from "../core/resolve/resolved.ts";
+import { openProject, surveyProject } from "../providers/resolve.ts";
+import type { Command } from "./command.ts";
+import { READING_OPTIONS, resolveOptions } from "./reading.ts";
+
+const LABEL_WIDTH = 11;
+
+export default {
+  summary: "Show each field's value, where it came from, and what was passed over",
+  usage: "explain [OPTIONS] [PATH]",
+  options: READING_OPTIONS,
+  async run(args) {
+    const opened = openProject(args.path());
+    const survey = await surveyProject(opened, { ...resolveOptions(args), onWarning: printDiagnostic });
+    const paint = resultPainter();
+    const blocks = [...survey.fields].flatMap(([field, { parts }]) =>
+      parts.filter(isWorthShowing).map((part) => explainPart(field, part, paint)),
+    );
+    printResult(blocks.join("\n"));
+    survey.errors.forEach(printDiagnostic);
+    return survey.errors.length === 0 ? 0 : 1;
+  },
+} satisfies Command;
+
+function isWorthShowing({ value, provenance }: Part): boolean {
+  return provenance.source !== "default" || Object.keys(value ?? {}).length > 0;
+}
+
+function explainPart(field: Field, { value, perWheel, provenance }: Part, paint: Paint): string {
+  const row = (label: string, text: string): string =>
+    `  ${paint("blue", label.padStart(LABEL_WIDTH))} ${printable(text)}\n`;
+  const { key, origin, files, passedOver } = provenance;
+  const values = describeValue(field, key === undefined ? value : Object.values(value ?? {})[0]);
+  const read = [...(origin ? [origin] : []), ...files.filter((file) => file !== origin?.file).map((file) => ({ file }))];
+  return [
+    `${paint("green", printable(key === undefined ? field : `${field}.${key}`))}\n`,
+    ...(values.length === 0 ? ["(empty)"] : values).map((line, index) =>
+      row(index === 0 ? "value" : "", line),
+    ),
+    row("from", describeSource(provenance)),
+    ...(read.length === 0 ? [] : [row("read", read.map((each) => formatLocation(each)).join(", "))]),
+    ...passedOver.map(({ source, location, reason }) =>
+      row("passed over", `${source} (${formatLocation(location)}): ${reason}`),
+    ),
+    ...(perWheel ? [row("note", "may differ from wheel to wheel")] : []),
+  ].join("");
+}
+
+function describeSource({ source, location }: Provenance): string {
+  if (source === "default") return "the usual names of licence files";
+  if (source === "none") return "no source";
+  return location === undefined ? source : `${source} (${formatLocation(location)})`;
+}
+
+function describeValue(field: Field, value: FieldValue): string[] {
+  if (value === undefined) return [];
+  if (typeof value === "string") return [value];
+  if (field === "authors" || field === "maintainers") return (value as Person[]).map(formatPerson);
+  if (field === "readme") {
+    const readme = value as Readme;
+    return [`${readme["content-type"]}, ${excerpt(readme.text)}`];
+  }
+  if (field === "license") return [excerpt((value as { text: string }).text)];
+  if (Array.isArray(value)) return value.map(String);
+  return Object.entries(value).flatMap(([key, entry]) => {
+    const lines = describeValue(field, entry as FieldValue);
+    return (lines.length === 0 ? ["(empty)"] : lines).map((line) => `${key}: ${line}`);
+  });
+}
+
+function excerpt(text: string): string {
+  const lines = text.trim().split("\n");
+  const first = (lines[0] ?? "").slice(0, 60);
+  return lines.length === 1 && first === lines[0] ? `"${first}"` : `${lines.length} lines: "${first}"...`;
+}
