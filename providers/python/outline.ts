@@ -1,0 +1,189 @@
+/**
+ * A module as a tree of logical lines, found from tokens and indentation alone. The grammar is asked
+ * about one expression at a time, so what it cannot parse never hides or moves another statement.
+ */
+
+import { LIMITS, limitError } from "../../core/sdk.ts";
+import { locate, type SourceText, syntaxError, type Token, Tokenizer } from "./tokens.ts";
+
+/** A simple statement, or the header of a block without its colon. */
+export interface Line {
+  readonly start: number;
+  readonly end: number;
+  /** The first token, not counting `async`. */
+  readonly keyword: string;
+  /** The header of the enclosing block. */
+  readonly parent: Line | undefined;
+  readonly isDecorated: boolean;
+  /** Only a header has one. */
+  readonly body: Line[] | undefined;
+  /** For an `elif`, `else`, `except` or `finally`, which no block lists: the statement's header. */
+  readonly firstClause: Line | undefined;
+  nextClause: Line | undefined;
+}
+
+interface OpenBlock {
+  readonly header: Line | undefined;
+  readonly lines: Line[];
+  readonly indent: number;
+  last: Line | undefined;
+}
+
+const LATER_CLAUSES = ["elif", "else", "except", "finally"];
+const HEADERS = [...LATER_CLAUSES, "if", "for", "while", "try", "with", "def", "class"];
+
+export class Outline implements SourceText {
+  readonly text: string;
+  readonly file: string;
+  /** The statements at the top of the module. */
+  readonly statements: Line[] = [];
+  readonly #mentions = new Map<string, Line[]>();
+
+  constructor(text: string, file: string) {
+    this.text = text;
+    this.file = file;
+    const blocks: OpenBlock[] = [openBlock(undefined, 0, this.statements)];
+    const tokenizer = new Tokenizer(this);
+    let lineStart = 0;
+    let tokens: Token[] = [];
+    for (;;) {
+      const token = tokenizer.next();
+      if (token !== undefined && token.kind !== "newline") {
+        tokens.push(token);
+        continue;
+      }
+      const first = tokens[0];
+      if (first !== undefined) {
+        const indent = indentOf(text.slice(lineStart, first.start));
+        this.#addLogicalLine(this.#blockFor(blocks, indent, first.start), tokens);
+        tokens = [];
+      }
+      if (token === undefined) return;
+      lineStart = token.end;
+    }
+  }
+
+  /** The lines, at any depth and in order, in whose code `name` stands. */
+  mentions(name: string): readonly Line[] {
+    return this.#mentions.get(name) ?? [];
+  }
+
+  /** Few lines are ever looked at again, so their tokens are not kept. */
+  tokens(line: Line): Token[] {
+    const tokenizer = new Tokenizer(this, line.start);
+    const tokens: Token[] = [];
+    for (let token = tokenizer.next(); token !== undefined; token = tokenizer.next()) {
+      tokens.push(token);
+      if (token.end >= line.end) break;
+    }
+    return tokens;
+  }
+
+  #blockFor(blocks: OpenBlock[], indent: number, offset: number): OpenBlock {
+    const innermost = blocks.at(-1);
+    if (innermost?.last?.body?.length === 0 && indent > innermost.indent) {
+      if (blocks.push(openBlock(innermost.last, indent)) > LIMITS.nesting) {
+        throw limitError("the nesting of blocks", LIMITS.nesting, locate(this, offset));
+      }
+    }
+    while ((blocks.at(-1)?.indent ?? 0) > indent) blocks.pop();
+    const block = blocks.at(-1);
+    if (block?.indent !== indent) throw syntaxError(this, offset, "unexpected indentation");
+    return block;
+  }
+
+  #addLogicalLine(block: OpenBlock, tokens: Token[]): void {
+    const colon = headerColon(tokens, block.header);
+    const inner = colon < 0 ? block : openBlock(this.#add(block, tokens.slice(0, colon), []), 0);
+    let from = colon + 1;
+    for (let at = from; at <= tokens.length; at++) {
+      if (at < tokens.length && tokens[at]?.text !== ";") continue;
+      if (at > from) this.#add(inner, tokens.slice(from, at), undefined);
+      from = at + 1;
+    }
+  }
+
+  #add(block: OpenBlock, tokens: Token[], body: Line[] | undefined): Line {
+    const keyword = keywordOf(tokens);
+    const previous = LATER_CLAUSES.includes(keyword) ? block.last : undefined;
+    const line: Line = {
+      start: tokens[0]?.start ?? 0,
+      end: tokens.at(-1)?.end ?? 0,
+      keyword,
+      parent: block.header,
+      isDecorated: block.last?.keyword === "@",
+      body,
+      firstClause: previous?.firstClause ?? previous,
+      nextClause: undefined,
+    };
+    if (previous === undefined) block.lines.push(line);
+    else previous.nextClause = line;
+    block.last = line;
+    this.#index(tokens, line);
+    return line;
+  }
+
+  #index(tokens: readonly Token[], line: Line): void {
+    for (const token of tokens) {
+      if (token.inner !== undefined) this.#index(token.inner, line);
+      if (token.kind !== "name") continue;
+      const lines = this.#mentions.get(token.text);
+      if (lines === undefined) this.#mentions.set(token.text, [line]);
+      else if (lines.at(-1) !== line) lines.push(line);
+    }
+  }
+}
+
+/** The statement at the top of the module that `line` is, or is a part of. */
+export function topStatement(line: Line): Line {
+  return line.parent === undefined ? (line.firstClause ?? line) : topStatement(line.parent);
+}
+
+/** The `def` and `class` lines around `line`, from the outside in. */
+export function enclosingScopes(line: Line): Line[] {
+  const { parent } = line;
+  if (parent === undefined) return [];
+  const outer = enclosingScopes(parent);
+  return parent.keyword === "def" || parent.keyword === "class" ? [...outer, parent] : outer;
+}
+
+/** Every line of a block, with nested blocks and later clauses. */
+export function* linesIn(block: readonly Line[]): Generator<Line> {
+  for (const statement of block) {
+    for (let line: Line | undefined = statement; line !== undefined; line = line.nextClause) {
+      yield line;
+      yield* linesIn(line.body ?? []);
+    }
+  }
+}
+
+function openBlock(header: Line | undefined, indent: number, lines = header?.body): OpenBlock {
+  return { header, lines: lines ?? [], indent, last: undefined };
+}
+
+function keywordOf(tokens: readonly Token[]): string {
+  return tokens[tokens[0]?.text === "async" ? 1 : 0]?.text ?? "";
+}
+
+/** The index of the colon that ends a block's header, or -1. */
+function headerColon(tokens: readonly Token[], parent: Line | undefined): number {
+  const keyword = keywordOf(tokens);
+  if (keyword === "match") return tokens.at(-1)?.text === ":" ? tokens.length - 1 : -1;
+  if (!HEADERS.includes(keyword) && parent?.keyword !== "match") return -1;
+  let openLambdas = 0;
+  return tokens.findIndex(({ text, depth }) => {
+    if (depth === 0 && text === "lambda") openLambdas++;
+    return depth === 0 && text === ":" && openLambdas-- === 0;
+  });
+}
+
+function indentOf(space: string): number {
+  let column = 0;
+  for (const character of space) {
+    if (character === " ") column++;
+    else if (character === "\t") column += 8 - (column % 8);
+    else if (character === "\f") column = 0;
+    else break;
+  }
+  return column;
+}

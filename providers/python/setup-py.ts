@@ -1,0 +1,56 @@
+import { isDeepStrictEqual } from "node:util";
+import { type Location, withLocation } from "../../core/sdk.ts";
+import { type Call, findUses } from "./calls.ts";
+import { literalValue, parseExpression } from "./expression.ts";
+import { readImports } from "./imports.ts";
+import { Outline } from "./outline.ts";
+import { locate } from "./tokens.ts";
+
+export interface SetupKeyword {
+  readonly location: Location;
+  /** A literal that every `setup()` call gives, else `undefined`. `None` is null; tuples are arrays. */
+  readonly value: unknown;
+}
+
+export interface SetupScan {
+  readonly keywords: ReadonlyMap<string, SetupKeyword>;
+  /** Where keywords may be passed that cannot be seen: `**options`, a wrapper, or no call at all. */
+  readonly hidden: Location | undefined;
+}
+
+/** Which keywords a `setup.py` gives to `setup()`, without running it. `file` is absolute. */
+export async function scanSetupPy(text: string, file: string): Promise<SetupScan> {
+  const outline = new Outline(text, file);
+  const uses = findUses(outline, "setup");
+  const calls = uses.calls.filter(isSetupCall(outline));
+  const passedOn = uses.others.find(({ tokens, last }) => tokens[last + 1]?.text !== ".");
+  let hidden = calls.length === 0 ? { file } : passedOn && locate(outline, passedOn.line.start);
+  const given = new Map<string, { location: Location; values: unknown[] }>();
+  for (const { keyword, start, value } of calls.flatMap((call) => call.arguments)) {
+    const location = locate(outline, start);
+    if (keyword === undefined || keyword.startsWith("*")) {
+      hidden ??= location;
+      continue;
+    }
+    const expression = await parseExpression(outline, value).catch((error: unknown) => {
+      throw withLocation(error, location);
+    });
+    const entry = given.get(keyword) ?? { location, values: [] };
+    entry.values.push(literalValue(expression));
+    given.set(keyword, entry);
+  }
+  const keywords = new Map<string, SetupKeyword>();
+  for (const [keyword, { location, values }] of given) {
+    const agree = values.every((value) => isDeepStrictEqual(value, values[0]));
+    const value = agree && values.length === calls.length ? values[0] : undefined;
+    keywords.set(keyword, { location, value });
+  }
+  return { keywords, hidden };
+}
+
+/** Tells `setuptools.setup()` from a method such as `self.setup()`. */
+function isSetupCall(outline: Outline): (call: Call) => boolean {
+  const imports = outline.mentions("import").flatMap((line) => readImports(outline.tokens(line)));
+  const imported = new Set(imports.map((item) => item.binds));
+  return ({ path }) => path.length === 1 || imported.has(path[0] ?? "");
+}
