@@ -1,0 +1,114 @@
+import { readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { runProgram } from "../process.ts";
+import type { Interpreter } from "../request.ts";
+import { findProgram, type Place } from "./programs.ts";
+import type { Target } from "./target.ts";
+
+export interface InterpreterSearch extends Place {
+  /** `-i`: a path, a program on PATH, or a version such as `3.12`. */
+  readonly name?: string | undefined;
+  /** For another platform than the host, the Python that is named need not be installed. */
+  readonly target?: Target | undefined;
+}
+
+/** The Python that is named, else PyO3's, else the active environment's, else the one on PATH. */
+export async function findInterpreter(search: InterpreterSearch): Promise<Interpreter> {
+  const { environment, target } = search;
+  const given = search.name || nameInPyo3Settings(search);
+  const name = given && /^3\.\d+t?$/.test(given) ? `python${given}` : given;
+  const files = (name ? [name] : defaultNames(search)).flatMap(
+    (each) => findProgram(each, search) ?? [],
+  );
+  let failure: DynametaError | undefined;
+  // Only an alias that offers to install Python, or a version manager's stub, is passed over.
+  for (const file of files) {
+    const outcome = await probe(file, search);
+    if (!(outcome instanceof DynametaError)) return outcome;
+    failure ??= outcome;
+  }
+  const isDescribed = target?.isCross || (!search.name && environment.PYO3_CONFIG_FILE);
+  const standIn = name && isDescribed ? describeByName(name) : undefined;
+  if (standIn) return standIn;
+  throw (
+    failure ??
+    new DynametaError(name ? `the Python ${quote(name)} was not found` : "no Python was found", {
+      help: "activate a virtual environment, or give a Python's path with `-i`",
+    })
+  );
+}
+
+function defaultNames({ environment }: Place): string[] {
+  const isWindows = process.platform === "win32";
+  const { VIRTUAL_ENV: venv, CONDA_PREFIX: conda } = environment;
+  if (venv) return [join(venv, isWindows ? "Scripts" : "bin", "python")];
+  const inConda = conda ? [join(conda, isWindows ? "" : "bin", "python")] : [];
+  return [...inConda, ...(isWindows ? ["python", "python3"] : ["python3", "python"])];
+}
+
+/** PyO3 obeys these variables, so the tags must follow them. */
+function nameInPyo3Settings(search: InterpreterSearch): string | undefined {
+  const { environment, directory, target } = search;
+  if (environment.PYO3_CONFIG_FILE) {
+    return nameInPyo3Config(resolve(directory, environment.PYO3_CONFIG_FILE));
+  }
+  const version = target?.isCross ? environment.PYO3_CROSS_PYTHON_VERSION : undefined;
+  if (!version) return environment.PYO3_PYTHON;
+  return environment.PYO3_CROSS_PYTHON_IMPLEMENTATION === "PyPy" ? `pypy${version}` : version;
+}
+
+function nameInPyo3Config(file: string): string {
+  let text = "";
+  try {
+    text = readFileSync(file, "utf8");
+  } catch {
+    // Reported below, like a file without a version.
+  }
+  const version = /^version=\s*(3\.\d+)/m.exec(text)?.[1];
+  if (version === undefined) {
+    throw new DynametaError("cannot read a Python version from PYO3_CONFIG_FILE", {
+      location: { file },
+      help: "give that file a line such as `version=3.12`, or unset the variable",
+    });
+  }
+  const program = /^implementation=\s*PyPy/m.test(text) ? "pypy" : "python";
+  return `${program}${version}${/^build_flags=.*Py_GIL_DISABLED/m.test(text) ? "t" : ""}`;
+}
+
+async function probe(file: string, place: Place): Promise<Interpreter | DynametaError> {
+  const script = fileURLToPath(new URL("../python/dynameta/_interpreter.py", import.meta.url));
+  const options = { cwd: place.directory, env: place.environment };
+  const { status, stdout, stderr } = await runProgram(file, [script], options);
+  // A `sitecustomize` may print before us.
+  const report = /\{"executable".*\}/.exec(stdout)?.[0];
+  if (status === 0 && report !== undefined) return JSON.parse(report) as Interpreter;
+  return new DynametaError(`${quote(file)} is not a Python that dynameta can build for`, {
+    notes: stderr.trim().split(/\r?\n/).filter(Boolean).slice(-3),
+    help: "choose Python 3.7 or later with `-i`",
+  });
+}
+
+/** A Python known only by a name such as `python3.13t` or `pypy3.11`. It cannot be run. */
+function describeByName(name: string): Interpreter | undefined {
+  const [, program, digits, abiFlags = ""] = /^(python|pypy)3\.(\d+)(t?)$/.exec(name) ?? [];
+  if (program === undefined) return undefined;
+  const minor = Number(digits);
+  const isPypy = program === "pypy";
+  const abi = isPypy ? `pypy3${minor}-pp${minor < 12 ? 73 : 80}` : `cpython-3${minor}${abiFlags}`;
+  return {
+    executable: "",
+    baseExecutable: "",
+    path: [],
+    implementation: isPypy ? "pypy" : "cpython",
+    implementationVersion: isPypy ? "7.3.0" : `3.${minor}.0`,
+    version: [3, minor, 0],
+    abiFlags,
+    extensionSuffix: `.${abi}.so`,
+    system: "",
+    machine: "",
+    platform: "",
+    pointerBits: 64,
+  };
+}

@@ -1,0 +1,66 @@
+import { delimiter, dirname, join, sep } from "node:path";
+import type { Environment } from "../../core/resolve/provider.ts";
+import type { Interpreter } from "../request.ts";
+import { isFreeThreaded } from "./abi.ts";
+import type { CompileJob, CompilePlan } from "./compile-plan.ts";
+import { runsOn } from "./file-names.ts";
+
+/** Tells PyO3's build scripts, and others that run Python, which Python the build is for. */
+export function planPyo3(job: CompileJob): Pick<CompilePlan, "environment" | "files"> {
+  const { interpreter, target } = job;
+  const environment: Record<string, string> =
+    job.kind === "extension" ? { PYO3_BUILD_EXTENSION_MODULE: "1" } : {};
+  if (interpreter === undefined) return { environment, files: [] };
+  if (interpreter.executable !== "") {
+    Object.assign(environment, pythonVariables(interpreter, job.environment));
+  }
+  // PyO3 asks the interpreter unless it is cross compiling, which on macOS and Windows it is not.
+  const canAsk =
+    runsOn(interpreter, target) && (!target.isCross || /^(macos|windows)$/.test(target.os));
+  if (canAsk || job.environment.PYO3_CONFIG_FILE) return { environment, files: [] };
+  const { implementation, version, abiFlags } = interpreter;
+  const python = `${implementation}-${version[0]}.${version[1]}${abiFlags}`;
+  const path = join(job.targetDirectory, "dynameta", `pyo3-${target.triple}-${python}.txt`);
+  return {
+    environment: { ...environment, PYO3_CONFIG_FILE: path },
+    files: [{ path, text: describeForPyo3(interpreter, job) }],
+  };
+}
+
+/**
+ * PyO3 is compiled again whenever PYO3_PYTHON changes, and each isolated build has a virtual
+ * environment at a new path. So we name the Python that it was made from, and keep its packages
+ * importable through PYTHONPATH. The signature tells Pythons apart that come to lie at one path.
+ */
+function pythonVariables(python: Interpreter, environment: Environment): Record<string, string> {
+  const { executable, implementation, implementationVersion, abiFlags, pointerBits } = python;
+  const base = python.baseExecutable || executable;
+  const venv = dirname(dirname(executable)) + sep;
+  const packages = base === executable ? [] : python.path.filter((path) => path.startsWith(venv));
+  const searchPath = [environment.PYTHONPATH || [], packages].flat().join(delimiter);
+  const build = `${implementation}-${implementationVersion}-${python.version.join(".")}${abiFlags}`;
+  return {
+    PYO3_PYTHON: base,
+    PYTHON_SYS_EXECUTABLE: base,
+    PYO3_ENVIRONMENT_SIGNATURE: `${build}-${pointerBits}bit`,
+    ...(packages.length > 0 && { PYTHONPATH: searchPath }),
+  };
+}
+
+/** Only keys that every PyO3 knows. It lowers the version itself for an `abi3` feature. */
+function describeForPyo3(interpreter: Interpreter, { target, environment }: CompileJob): string {
+  const { implementation, version, abiFlags } = interpreter;
+  const flags = [
+    isFreeThreaded(interpreter) ? "Py_GIL_DISABLED" : [],
+    abiFlags.includes("d") ? ["Py_DEBUG", "Py_REF_DEBUG"] : [],
+  ];
+  const lines = [
+    `implementation=${{ pypy: "PyPy", graalpy: "GraalVM" }[implementation] ?? "CPython"}`,
+    `version=${version[0]}.${version[1]}`,
+    "shared=true",
+    `pointer_width=${target.pointerBits}`,
+    `build_flags=${flags.flat().join(",")}`,
+    ...(environment.PYO3_CROSS_LIB_DIR ? [`lib_dir=${environment.PYO3_CROSS_LIB_DIR}`] : []),
+  ];
+  return `${lines.join("\n")}\n`;
+}
