@@ -1,0 +1,64 @@
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import type { TomlDocument } from "../../core/files/toml.ts";
+import { findProgram, type Place } from "../platform/programs.ts";
+import { findTarget, type Target } from "../platform/target.ts";
+import { missingRust } from "./cargo.ts";
+import { missingLinker } from "./linker.ts";
+import { missingLibraries } from "./pkg-config.ts";
+import type { Missing, Prerequisites } from "./schema.ts";
+
+export interface PrerequisiteCheck extends Place {
+  readonly project: { readonly name: string; readonly version: string };
+  readonly pyproject: TomlDocument;
+  readonly declared?: Prerequisites | undefined;
+  readonly target?: Target | undefined;
+  /** The crates' `rust-version`, such as `1.74`, and specifiers, such as `>=1.74`. */
+  readonly rustVersions: readonly string[];
+  /** The user's own arguments to cargo and rustc, which may name a linker. */
+  readonly cargoArguments?: readonly string[] | undefined;
+}
+
+/** Throws one error for everything that compiling needs and this machine lacks. */
+export async function checkPrerequisites(check: PrerequisiteCheck): Promise<void> {
+  const { project, declared = {}, cargoArguments = [] } = check;
+  const target = check.target ?? (await findTarget(check));
+  const mayNameLinker = cargoArguments.some((argument) => /^--config|linker/.test(argument));
+  const ignoresVersion = cargoArguments.includes("--ignore-rust-version");
+  const found = await Promise.all([
+    missingRust(check, ignoresVersion ? [] : check.rustVersions),
+    mayNameLinker ? [] : missingLinker(check, target),
+    missingCommands(declared.commands ?? [], check),
+    missingLibraries(declared["pkg-config"] ?? [], check, target),
+  ]);
+  const missing = found.flat();
+  if (missing.length === 0) return;
+  const link = declared["help-url"];
+  const subject = `${project.name} ${project.version}`;
+  throw new DynametaError(`cannot build ${subject} from source for ${target.triple}`, {
+    notes: [
+      ...missing.map(({ what, remedy }) => `missing ${what}: ${remedy}`),
+      ...externalNotes(check.pyproject),
+    ],
+    help: `install what is missing, or use a platform and Python that ${project.name} has a wheel for${link ? `; see ${link}` : ""}`,
+  });
+}
+
+function missingCommands(commands: readonly string[], place: Place): Missing[] {
+  return commands
+    .filter((command) => findProgram(command, place) === undefined)
+    .map((command) => ({
+      what: `the program ${quote(command)}`,
+      remedy: "install it, and put it on PATH",
+    }));
+}
+
+/** PEP 725 is a draft, and its names map to no program or package here, so they are only listed. */
+function externalNotes(pyproject: TomlDocument): string[] {
+  const keys = ["build-requires", "host-requires", "build-host-requires", "dependencies"];
+  const names = keys
+    .flatMap((key) => pyproject.get("external", key))
+    .filter((name) => typeof name === "string")
+    .map(quote);
+  if (names.length === 0) return [];
+  return [`the project's [external] table also lists ${[...new Set(names)].join(", ")}`];
+}
