@@ -12,7 +12,11 @@ export default {
   async run(args) {
     const opened = openProject(args.path());
     const survey = await surveyProject(opened, { ...resolveOptions(args), strict: false });
-    const found = [...survey.warnings, ...survey.errors, ...locateRefusals(survey, opened.pyproject)];
+    const found = [
+      ...survey.warnings,
+      ...survey.errors,
+      ...locateRefusals(survey, opened.pyproject),
+    ];
     const problems = args.has("strict") ? found.map(asError) : found;
     problems.toSorted(byPlace).forEach(printDiagnostic);
 

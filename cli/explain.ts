@@ -18,7 +18,10 @@ export default {
   options: READING_OPTIONS,
   async run(args) {
     const opened = openProject(args.path());
-    const survey = await surveyProject(opened, { ...resolveOptions(args), onWarning: printDiagnostic });
+    const survey = await surveyProject(opened, {
+      ...resolveOptions(args),
+      onWarning: printDiagnostic,
+    });
     const paint = resultPainter();
     const blocks = [...survey.fields].flatMap(([field, { parts }]) =>
       parts.filter(isWorthShowing).map((part) => explainPart(field, part, paint)),
@@ -38,14 +41,19 @@ function explainPart(field: Field, { value, perWheel, provenance }: Part, paint:
     `  ${paint("blue", label.padStart(LABEL_WIDTH))} ${printable(text)}\n`;
   const { key, origin, files, passedOver } = provenance;
   const values = describeValue(field, key === undefined ? value : Object.values(value ?? {})[0]);
-  const read = [...(origin ? [origin] : []), ...files.filter((file) => file !== origin?.file).map((file) => ({ file }))];
+  const read = [
+    ...(origin ? [origin] : []),
+    ...files.filter((file) => file !== origin?.file).map((file) => ({ file })),
+  ];
   return [
     `${paint("green", printable(key === undefined ? field : `${field}.${key}`))}\n`,
     ...(values.length === 0 ? ["(empty)"] : values).map((line, index) =>
       row(index === 0 ? "value" : "", line),
     ),
     row("from", describeSource(provenance)),
-    ...(read.length === 0 ? [] : [row("read", read.map((each) => formatLocation(each)).join(", "))]),
+    ...(read.length === 0
+      ? []
+      : [row("read", read.map((each) => formatLocation(each)).join(", "))]),
     ...passedOver.map(({ source, location, reason }) =>
       row("passed over", `${source} (${formatLocation(location)}): ${reason}`),
     ),
@@ -78,5 +86,7 @@ function describeValue(field: Field, value: FieldValue): string[] {
 function excerpt(text: string): string {
   const lines = text.trim().split("\n");
   const first = (lines[0] ?? "").slice(0, 60);
-  return lines.length === 1 && first === lines[0] ? `"${first}"` : `${lines.length} lines: "${first}"...`;
+  return lines.length === 1 && first === lines[0]
+    ? `"${first}"`
+    : `${lines.length} lines: "${first}"...`;
 }

@@ -12,6 +12,9 @@ import { parseArguments } from "./parse.ts";
 
 const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["metadata", () => import("./metadata.ts")],
+  ["explain", () => import("./explain.ts")],
+  ["check", () => import("./check.ts")],
+  ["providers", () => import("./providers.ts")],
 ]);
 
 const HELP_OPTION = { help: { short: "h", help: "Print help" } };

@@ -7,7 +7,8 @@ import { registry } from "../providers/registry.ts";
 import { type Command, UsageError } from "./command.ts";
 import { columns } from "./help.ts";
 
-const THIRD_PARTY = "A third-party provider: a file of the project, an npm package or a Python package";
+const THIRD_PARTY =
+  "A third-party provider: a file of the project, an npm package or a Python package";
 
 export default {
   summary: "List the providers and their options",
@@ -18,7 +19,8 @@ export default {
     const all = [...registry.builtIns.keys(), "provider"];
     const blocks: string[] = [];
     for (const name of positionals.length > 0 ? positionals : all) {
-      if (!all.includes(name)) throw new UsageError(`unknown provider \`${name}\``, suggest(name, all));
+      if (!all.includes(name))
+        throw new UsageError(`unknown provider \`${name}\``, suggest(name, all));
       const provider = await registry.builtIns.get(name)?.();
       const rows = provider === undefined ? thirdPartyRows() : optionRows(provider);
       const fields = provider?.fields ? `  Serves ${provider.fields.join(", ")}.\n` : "";
@@ -31,7 +33,9 @@ export default {
 } satisfies Command;
 
 function thirdPartyRows(): [string, string][] {
-  return [["provider", "Its path, starting with `./`, or its name. The other keys are its options"]];
+  return [
+    ["provider", "Its path, starting with `./`, or its name. The other keys are its options"],
+  ];
 }
 
 function optionRows({ options }: AnyProvider): [string, string][] {

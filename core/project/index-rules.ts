@@ -29,7 +29,9 @@ export function findRefusals(project: Partial<ProjectTable>): Refusal[] {
     ...checkPeople(project.maintainers ?? [], "maintainers"),
     ...(project.classifiers ?? []).flatMap(checkClassifier),
     ...checkRequirements(project.dependencies ?? [], ["dependencies"]),
-    ...extras.flatMap(([extra, list]) => [...checkRequirements(list, ["optional-dependencies", extra])]),
+    ...extras.flatMap(([extra, list]) => [
+      ...checkRequirements(list, ["optional-dependencies", extra]),
+    ]),
     ...checkUrls(project.urls ?? {}),
   ];
 }
@@ -66,7 +68,12 @@ function* checkPeople(people: readonly Person[], field: string): Iterable<Refusa
 function checkClassifier(text: string, index: number): Refusal[] {
   if (classifiers.current.includes(text)) return [];
   const refusal = (kind: string, help: string): Refusal[] => [
-    { path: ["classifiers", index], text, message: `PyPI refuses the ${kind} classifier ${quote(text)}`, help },
+    {
+      path: ["classifiers", index],
+      text,
+      message: `PyPI refuses the ${kind} classifier ${quote(text)}`,
+      help,
+    },
   ];
   if (text.startsWith("Private ::")) return refusal("private", "remove it if you mean to publish");
   if (classifiers.deprecated.includes(text)) return refusal("deprecated", "remove or replace it");

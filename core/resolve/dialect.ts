@@ -17,6 +17,8 @@ export interface Rule {
   readonly sources: readonly Source[];
   /** If no source has a value, the field is empty rather than an error. */
   readonly optional?: boolean;
+  /** The tool may not mean this field at all, so passing on to another tool needs no warning. */
+  readonly tentative?: boolean;
   /** Applies to a `version` (with a warning) or `license-files` that the project leaves out. */
   readonly undeclared?: boolean;
 }

@@ -31,7 +31,7 @@ export async function partsFromRules(groups: readonly Rule[][], run: RuleRun): P
       rule,
       outcome: await run.evaluator.first(rule.sources, rule, run.task),
     }));
-    if (tried.some(({ outcome }) => outcome.found !== undefined)) {
+    if (tried.some(isAnswered)) {
       throwIfAny(tried.filter(isUnmet).map((unmet) => noValueError([unmet], run.session)));
       for (const unmet of earlier.filter(isUnmet)) warnOfFallThrough(unmet, run.session);
       const passedOver = earlier.flatMap(({ outcome }) => outcome.passedOver);
@@ -61,8 +61,13 @@ async function allOf<Item, Result>(
   return results;
 }
 
-function isUnmet({ rule, outcome }: Tried): boolean {
-  return outcome.found === undefined && !rule.optional;
+/** What differs per wheel may well be empty for this one. */
+function isAnswered({ outcome }: Tried): boolean {
+  return outcome.found !== undefined || outcome.perWheel;
+}
+
+function isUnmet(tried: Tried): boolean {
+  return !isAnswered(tried) && !tried.rule.optional;
 }
 
 async function toPart(
@@ -113,6 +118,7 @@ function noValueError(tried: readonly Tried[], session: Session): DynametaError 
 }
 
 function warnOfFallThrough({ rule, outcome }: Tried, session: Session): void {
+  if (rule.tentative) return;
   session.warn(`this gives no \`${rule.field}\`, so it is taken from another table or file`, {
     location: outcome.passedOver[0]?.location,
     notes: outcome.passedOver.map(({ reason }) => reason),

@@ -18,7 +18,11 @@ export function locateRefusals(survey: Survey, pyproject: TomlDocument): Dynamet
   );
 }
 
-function locate(refusal: Refusal, { provenance }: Part, pyproject: TomlDocument): Location | undefined {
+function locate(
+  refusal: Refusal,
+  { provenance }: Part,
+  pyproject: TomlDocument,
+): Location | undefined {
   if (provenance.source === "static") {
     const [field, key, ...rest] = refusal.path;
     if (field !== "optional-dependencies") return pyproject.locate("project", ...refusal.path);
