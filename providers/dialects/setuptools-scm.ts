@@ -1,0 +1,55 @@
+import { join } from "node:path";
+import type { DialectContext, KeyPath, Location, Rule } from "../../core/sdk.ts";
+import { scmSource } from "../git/scm-source.ts";
+import type { SetupScan } from "../python/setup-py.ts";
+
+const TABLES = ["setuptools_scm", "vcs-versioning"];
+const REQUIREMENT = /^\s*setuptools[-_.]scm(?![\w.-])\s*(?:\[([^\]]*)\])?/i;
+
+/** `[tool.setuptools_scm]`, `[tool.vcs-versioning]`, and the other ways to switch the tool on. */
+export default async function setuptoolsScm(context: DialectContext): Promise<Rule[]> {
+  if (!context.wants("version")) return [];
+  const { pyproject } = context;
+  const setup = await scanSetup(context);
+  // What `setup()` is given outranks the table, and the setuptools dialect reads that.
+  if (setup?.keywords.has("version") || setup?.keywords.has("use_scm_version")) return [];
+
+  const name = TABLES.find((table) => pyproject.table("tool", table) !== undefined);
+  const options = (name && pyproject.table("tool", name)) || {};
+  // setuptools' own setting wins, but next to a version file it is only there to read that back.
+  const isReadBack = "version_file" in options || "write_to" in options;
+  if (pyproject.get("tool", "setuptools", "dynamic", "version") && !isReadBack) return [];
+
+  if (name !== undefined) {
+    const locate = (path: KeyPath) => pyproject.locate("tool", name, ...path);
+    return [{ field: "version", sources: [scmSource(context, options, locate([]), locate)] }];
+  }
+  const location = await impliedByRequirement(context, setup);
+  return location ? [{ field: "version", sources: [scmSource(context, options, location)] }] : [];
+}
+
+async function scanSetup(context: DialectContext): Promise<SetupScan | undefined> {
+  if (!(await context.exists("setup.py"))) return undefined;
+  const { scanSetupPy } = await import("../python/setup-py.ts");
+  return scanSetupPy(await context.readText("setup.py", "python"), join(context.root, "setup.py"));
+}
+
+/** Where `build-system.requires` names the tool, unless it may be there only to list files. */
+async function impliedByRequirement(
+  context: DialectContext,
+  setup: SetupScan | undefined,
+): Promise<Location | undefined> {
+  const requires = [context.pyproject.get("build-system", "requires")].flat();
+  const index = requires.findIndex((requirement) => REQUIREMENT.test(String(requirement)));
+  if (index === -1) return undefined;
+  const location = context.pyproject.locate("build-system", "requires", index);
+  if (/\bsimple\b/.test(REQUIREMENT.exec(String(requires[index]))?.[1] ?? "")) return location;
+  const setupCfg = (await context.exists("setup.cfg")) ? await context.readText("setup.cfg") : "";
+  if (setup?.hidden !== undefined || /^version\s*[=:]/m.test(setupCfg)) return undefined;
+  context.warn("setuptools-scm is required but not configured; the version is taken from git", {
+    location,
+    notes: ["setuptools-scm 10 itself would leave the version at 0.0.0"],
+    help: "add an empty [tool.setuptools_scm] table",
+  });
+  return location;
+}
