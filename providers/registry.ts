@@ -5,6 +5,7 @@ import { selectDialects } from "./dialects/select.ts";
 /** Each is imported on first use, so that a project pays only for what it configures. */
 const BUILT_INS: Record<string, () => Promise<{ default: AnyProvider }>> = {
   file: () => import("./file/provider.ts"),
+  cargo: () => import("./cargo/provider.ts"),
   env: () => import("./env.ts"),
   setting: () => import("./setting.ts"),
   regex: () => import("./regex.ts"),

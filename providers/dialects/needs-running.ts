@@ -2,7 +2,8 @@ import { defineProvider, type Field, type Location, type Rule, Source } from "..
 
 const refusal = defineProvider<{ cause: string }>({
   name: "needs-running",
-  uses: "files",
+  // Not `files`: in an unpacked sdist the code has run, and PKG-INFO may hold its answer.
+  uses: "environment",
   resolve({ field, options, error }) {
     throw error(`\`${field}\` cannot be known without running ${options.cause}`, {
       help:
@@ -13,9 +14,13 @@ const refusal = defineProvider<{ cause: string }>({
 });
 
 /**
- * Refuses a field that only the project's code could give, rather than leave it out or pass on to
+ * Refuses a value that only the project's code could give, rather than leave it out or pass on to
  * a source that may say something else. `cause` completes "cannot be known without running".
  */
+export function needsRunningSource(cause: string, location: Location): Source {
+  return new Source(refusal, { cause }, location);
+}
+
 export function needsRunning(field: Field, cause: string, location: Location): Rule {
-  return { field, sources: [new Source(refusal, { cause }, location)] };
+  return { field, sources: [needsRunningSource(cause, location)] };
 }

@@ -1,5 +1,6 @@
 import type { Dialect, DialectContext } from "../../core/sdk.ts";
-import { type Tool, toolOf } from "./backends.ts";
+import { findManifest } from "../cargo/manifest.ts";
+import { hasSetupFiles, namedTool, type Tool, toolOf, VERSION_PLUGINS } from "./backends.ts";
 
 interface Candidate {
   /** The backends that read this configuration; by default, all. We read every tool's. */
@@ -10,12 +11,34 @@ interface Candidate {
 
 /** In order of precedence. */
 const CANDIDATES: readonly Candidate[] = [
-  { tools: ["maturin"], applies: hasTool("maturin.dynamic"), load: () => import("./maturin.ts") },
+  {
+    tools: ["maturin"],
+    applies: (context) => hasTool(context, "maturin.dynamic"),
+    load: () => import("./maturin.ts"),
+  },
+  {
+    tools: ["setuptools", "poetry"],
+    applies: (context) => hasTool(context, ...VERSION_PLUGINS),
+    load: () => import("./version-plugin.ts"),
+  },
+  {
+    tools: ["poetry", "maturin"],
+    applies: (context) => hasTool(context, "poetry"),
+    load: () => import("./poetry.ts"),
+  },
+  {
+    applies: (context) => namedTool(context) === undefined,
+    load: () => import("./foreign-backend.ts"),
+  },
+  {
+    applies: ({ root, pyproject }) => findManifest(root, pyproject) !== undefined,
+    load: () => import("./cargo.ts"),
+  },
 ];
 
 /** The dialects that apply to a project, in order. No other is even imported. */
 export async function selectDialects(context: DialectContext): Promise<Dialect[]> {
-  const tool = toolOf(context.backend);
+  const tool = toolOf(context);
   const selected: Dialect[] = [];
   for (const { tools, applies, load } of CANDIDATES) {
     const isRead = tool === "dynameta" || (tools?.includes(tool) ?? true);
@@ -24,7 +47,10 @@ export async function selectDialects(context: DialectContext): Promise<Dialect[]
   return selected;
 }
 
-function hasTool(...tables: string[]): Candidate["applies"] {
-  return ({ pyproject }) =>
-    tables.some((table) => pyproject.get("tool", ...table.split(".")) !== undefined);
+function hasTool({ pyproject }: DialectContext, ...tables: string[]): boolean {
+  return tables.some((table) => pyproject.get("tool", ...table.split(".")) !== undefined);
+}
+
+function requires({ pyproject }: DialectContext, name: RegExp): boolean {
+  return [pyproject.get("build-system", "requires")].flat().some((item) => name.test(String(item)));
 }
