@@ -1,0 +1,89 @@
+import { dirname, join, resolve } from "node:path";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { isInside, statIfExists } from "../../core/files/project-files.ts";
+import type { TomlDocument } from "../../core/files/toml.ts";
+import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { Entry } from "../archive/entry.ts";
+import { isCompiledExtension } from "../sources/clutter.ts";
+import type { SourcePlan } from "../sources/plan.ts";
+import { Selection } from "../sources/selection.ts";
+import { SourceTree, type TreeOptions } from "../sources/tree.ts";
+import { crateFiles } from "./crate-files.ts";
+import { type Crates, findCrates } from "./crates.ts";
+import { Manifests } from "./manifests.ts";
+import { compiledRoots, declaredRoots, loadedRoots } from "./targets.ts";
+
+/** What an sdist holds, by the absolute path that each file has in the source tree. */
+export type Contents = Map<string, Entry["content"]>;
+
+const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo looks for it.\n";
+
+export async function sdistContents(project: BuildableProject, plan: SourcePlan, options: TreeOptions): Promise<Contents> {
+  const tree = new SourceTree(project, plan, options);
+  const selection = new Selection(tree, plan, "sdist");
+  const manifests = new Manifests();
+  const crates = findCrates(manifests, plan.manifests);
+  const allCrates = [...crates.built, ...crates.loaded];
+  for (const { file } of allCrates) tree.admit(dirname(file));
+
+  let sources = chosenSources(selection, plan, manifests, crates);
+  if (plan.setuptools !== undefined) {
+    const { sdistSources } = await import("../sources/setuptools/files.ts");
+    sources = sdistSources(selection, plan.setuptools, sources);
+  }
+  const needed = [
+    ...allCrates.map(({ file }) => file),
+    ...[...crates.built].flatMap(compiledRoots),
+    ...lockFiles(selection, crates),
+    ...(plan.stubs ?? []),
+  ].map((file) => tree.confine(file));
+  const files = [
+    ...sources,
+    ...selection.dataFiles(),
+    ...selection.includedFiles(),
+    ...needed,
+    // After all the rest, which may have read further files.
+    ...project.inputs,
+    ...project.files.inputs,
+    ...project.licenseFiles.values(),
+  ];
+
+  const contents: Contents = new Map();
+  const placeholders = [...crates.loaded.flatMap(loadedRoots), ...[...crates.built].flatMap(declaredRoots)];
+  for (const file of placeholders) contents.set(file, { data: PLACEHOLDER });
+  for (const file of files) contents.set(file, { file });
+  for (const { path, text } of project.generatedFiles) contents.set(resolve(project.root, path), { data: text });
+  return contents;
+}
+
+/** The files that the generator chooses, before those that are named or needed. */
+function chosenSources(selection: Selection, plan: SourcePlan, manifests: Manifests, crates: Crates): string[] {
+  const { root, sdistRoot } = selection.tree.project;
+  // What only a checkout could choose must not be lost when an sdist is packed again.
+  if (sdistRoot !== undefined) return selection.tree.walk(sdistRoot);
+  const filesOf = (crate: TomlDocument): string[] => crateFiles(selection, manifests, crate);
+  if (plan.sdistGenerator === "git") {
+    const outside = [...crates.built].filter(({ file }) => !isInside(root, file));
+    const packages = isInside(root, plan.pythonRoot) ? [] : selection.packageFiles();
+    return [...trackedFiles(selection), ...outside.flatMap(filesOf), ...packages];
+  }
+  const files = [...[...crates.built].flatMap(filesOf), ...selection.packageFiles()];
+  return files.filter((file) => !isCompiledExtension(file));
+}
+
+function trackedFiles(selection: Selection): string[] {
+  const { root, pyproject } = selection.tree.project;
+  if (selection.tree.isTracked(root)) return selection.walk(root, { skip: "untracked" });
+  const table = pyproject.get("tool", "dynameta", "sdist-generator") ? "dynameta" : "maturin";
+  throw new DynametaError('`sdist-generator = "git"` needs a git repository that tracks the project', {
+    location: pyproject.locate("tool", table, "sdist-generator"),
+    help: "build from a checkout, or remove the setting",
+  });
+}
+
+/** A lock file counts even if git ignores it. */
+function lockFiles(selection: Selection, { workspaces }: Crates): string[] {
+  return [...workspaces]
+    .map(({ file }) => join(dirname(file), "Cargo.lock"))
+    .filter((file) => statIfExists(file) !== undefined && !selection.isExcluded(file));
+}
