@@ -55,6 +55,8 @@ export function checkTotals(archive: string, members: number, bytes: number): vo
     throw limitError("the number of members", LIMITS.archiveMembers, { file: archive });
   }
   if (bytes > LIMITS.unpackedBytes) {
-    throw limitError("the unpacked size", `${LIMITS.unpackedBytes / 2 ** 20} MiB`, { file: archive });
+    throw limitError("the unpacked size", `${LIMITS.unpackedBytes / 2 ** 20} MiB`, {
+      file: archive,
+    });
   }
 }

@@ -84,7 +84,9 @@ async function* rawMembers(source: Inflated): AsyncGenerator<RawMember> {
     for (let record = await source.read(RECORD_BYTES); record.some(Boolean); ) {
       const flag = String.fromCharCode(record[156] ?? 0);
       const isExtension = EXTENSIONS.includes(flag);
-      const size = "125".includes(flag) ? 0 : sizeOf(record, isExtension ? undefined : extended, source);
+      const size = "125".includes(flag)
+        ? 0
+        : sizeOf(record, isExtension ? undefined : extended, source);
       const end = source.position + Math.ceil(size / RECORD_BYTES) * RECORD_BYTES;
       checkTotals(source.archive, isExtension ? members : ++members, end);
       if (isExtension) {
@@ -109,7 +111,8 @@ async function* rawMembers(source: Inflated): AsyncGenerator<RawMember> {
 
 function sizeOf(record: Buffer, extended: Pax | undefined, source: Inflated): number {
   const octal = /^ *([0-7]+)[ \0]*$/.exec(record.toString("latin1", 124, 136))?.[1];
-  const size = extended?.size ?? (octal ? Number.parseInt(octal, 8) : decodeHeader(record, source).size);
+  const size =
+    extended?.size ?? (octal ? Number.parseInt(octal, 8) : decodeHeader(record, source).size);
   if (Number.isSafeInteger(size) && size !== undefined && size >= 0) return size;
   throw damagedArchive(source.archive, "a tar header has no valid size");
 }

@@ -1,6 +1,13 @@
 import { crc32 } from "node:zlib";
 import { type Entry, getFileNameLowLevel, openPromise, type ZipFile } from "yauzl";
-import { bytesOf, checkTotals, damagedArchive, type Member, memberPath, unsafeMember } from "./member.ts";
+import {
+  bytesOf,
+  checkTotals,
+  damagedArchive,
+  type Member,
+  memberPath,
+  unsafeMember,
+} from "./member.ts";
 
 const FORMAT_BITS = 0o170000;
 
@@ -21,7 +28,9 @@ export async function* readZip(archive: string): AsyncGenerator<Member> {
     for await (const entry of zip.eachEntry()) {
       const member = decode(archive, zip, entry);
       if (member.path === "") continue;
-      yield member.type === "symlink" ? { ...member, linkTarget: String(await bytesOf(member)) } : member;
+      yield member.type === "symlink"
+        ? { ...member, linkTarget: String(await bytesOf(member)) }
+        : member;
     }
   } catch (error) {
     throw damagedArchive(archive, error);
@@ -31,10 +40,16 @@ export async function* readZip(archive: string): AsyncGenerator<Member> {
 }
 
 function decode(archive: string, zip: ZipFile, entry: Entry): Member {
-  const name = getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, true);
+  const name = getFileNameLowLevel(
+    entry.generalPurposeBitFlag,
+    entry.fileNameRaw,
+    entry.extraFields,
+    true,
+  );
   const mode = entry.externalFileAttributes >>> 16;
   const type = name.endsWith("/") ? "directory" : TYPES.get(mode & FORMAT_BITS);
-  if (type === undefined) throw unsafeMember(archive, name, "it is not a file, a directory or a link");
+  if (type === undefined)
+    throw unsafeMember(archive, name, "it is not a file, a directory or a link");
   return {
     path: memberPath(archive, name),
     type,

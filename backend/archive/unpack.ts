@@ -1,4 +1,14 @@
-import { closeSync, linkSync, mkdirSync, openSync, readdirSync, realpathSync, symlinkSync, unlinkSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  realpathSync,
+  symlinkSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { codeOf, DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { isInside } from "../../core/files/project-files.ts";
@@ -28,12 +38,17 @@ export function withUnpacked<T>(archive: string, action: (top: string) => Promis
 /** Links are made last, so that nothing is ever written through one. */
 async function unpack(archive: string, directory: string): Promise<string> {
   const links: Link[] = [];
-  const placing = async (member: Link, action: (path: string) => Promise<void> | void): Promise<void> => {
+  const placing = async (
+    member: Link,
+    action: (path: string) => Promise<void> | void,
+  ): Promise<void> => {
     try {
       await action(join(directory, member.path));
     } catch (error) {
       const isTaken = ["EEXIST", "ENOTDIR"].includes(codeOf(error) ?? "");
-      throw isTaken ? unsafeMember(archive, member.path, "another member is in its place") : writeError(error, join(directory, member.path));
+      throw isTaken
+        ? unsafeMember(archive, member.path, "another member is in its place")
+        : writeError(error, join(directory, member.path));
     }
   };
   for await (const member of sdistMembers(archive)) {
@@ -46,7 +61,9 @@ async function unpack(archive: string, directory: string): Promise<string> {
   }
   const top = soleDirectory(archive, directory);
   for (const link of links.filter(({ type }) => type === "hardlink")) {
-    await placing(link, (path) => linkSync(join(directory, memberPath(archive, link.linkTarget)), path));
+    await placing(link, (path) =>
+      linkSync(join(directory, memberPath(archive, link.linkTarget)), path),
+    );
   }
   const symlinks = links.filter(({ type }) => type === "symlink");
   const requireInside = (link: Link, target: string): void => {

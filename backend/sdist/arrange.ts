@@ -23,7 +23,9 @@ export function arrange(project: BuildableProject, contents: Contents): Entry[] 
 
   placed.delete(pyproject.file);
   // The project's directory must exist, and a source that reads this file must still find it.
-  const isRead = project.provenance.some(({ source, files }) => source !== "static" && files.includes(pyproject.file));
+  const isRead = project.provenance.some(
+    ({ source, files }) => source !== "static" && files.includes(pyproject.file),
+  );
   if (isRead || ![...placed.keys()].some((file) => file.startsWith(root + sep))) {
     placed.set(join(root, "pyproject.toml"), { file: pyproject.file });
   }
@@ -35,7 +37,10 @@ export function arrange(project: BuildableProject, contents: Contents): Entry[] 
   if (record !== undefined) placed.set(join(top, record.path), { data: record.text });
 
   const start = withSeparator(top).length;
-  return [...placed].map(([file, content]) => ({ path: file.slice(start).replaceAll(sep, "/"), content }));
+  return [...placed].map(([file, content]) => ({
+    path: file.slice(start).replaceAll(sep, "/"),
+    content,
+  }));
 }
 
 function commonAncestor(directory: string, files: Iterable<string>): string {
@@ -62,7 +67,9 @@ function requireFree(project: BuildableProject, place: string, content: Entry["c
   if (!("file" in content) || content.file === place || !project.inputs.includes(place)) return;
   const bytesOf = (file: string): Buffer => reading(file, () => readFileSync(file));
   if (bytesOf(place).equals(bytesOf(content.file))) return;
-  const [ours, theirs] = [content.file, place].map((file) => quote(relativePosix(project.root, file)));
+  const [ours, theirs] = [content.file, place].map((file) =>
+    quote(relativePosix(project.root, file)),
+  );
   throw new DynametaError(`${ours} must be at the top of the sdist, where ${theirs} is`, {
     notes: [`the metadata needs ${theirs} too`],
     help: `rename one of them, or take nothing from ${theirs}`,

@@ -18,7 +18,11 @@ export type Contents = Map<string, Entry["content"]>;
 
 const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo looks for it.\n";
 
-export async function sdistContents(project: BuildableProject, plan: SourcePlan, options: TreeOptions): Promise<Contents> {
+export async function sdistContents(
+  project: BuildableProject,
+  plan: SourcePlan,
+  options: TreeOptions,
+): Promise<Contents> {
   const tree = new SourceTree(project, plan, options);
   const selection = new Selection(tree, plan, "sdist");
   const manifests = new Manifests();
@@ -49,15 +53,24 @@ export async function sdistContents(project: BuildableProject, plan: SourcePlan,
   ];
 
   const contents: Contents = new Map();
-  const placeholders = [...crates.loaded.flatMap(loadedRoots), ...[...crates.built].flatMap(declaredRoots)];
+  const placeholders = [
+    ...crates.loaded.flatMap(loadedRoots),
+    ...[...crates.built].flatMap(declaredRoots),
+  ];
   for (const file of placeholders) contents.set(file, { data: PLACEHOLDER });
   for (const file of files) contents.set(file, { file });
-  for (const { path, text } of project.generatedFiles) contents.set(resolve(project.root, path), { data: text });
+  for (const { path, text } of project.generatedFiles)
+    contents.set(resolve(project.root, path), { data: text });
   return contents;
 }
 
 /** The files that the generator chooses, before those that are named or needed. */
-function chosenSources(selection: Selection, plan: SourcePlan, manifests: Manifests, crates: Crates): string[] {
+function chosenSources(
+  selection: Selection,
+  plan: SourcePlan,
+  manifests: Manifests,
+  crates: Crates,
+): string[] {
   const { root, sdistRoot } = selection.tree.project;
   // What only a checkout could choose must not be lost when an sdist is packed again.
   if (sdistRoot !== undefined) return selection.tree.walk(sdistRoot);
@@ -75,10 +88,13 @@ function trackedFiles(selection: Selection): string[] {
   const { root, pyproject } = selection.tree.project;
   if (selection.tree.isTracked(root)) return selection.walk(root, { skip: "untracked" });
   const table = pyproject.get("tool", "dynameta", "sdist-generator") ? "dynameta" : "maturin";
-  throw new DynametaError('`sdist-generator = "git"` needs a git repository that tracks the project', {
-    location: pyproject.locate("tool", table, "sdist-generator"),
-    help: "build from a checkout, or remove the setting",
-  });
+  throw new DynametaError(
+    '`sdist-generator = "git"` needs a git repository that tracks the project',
+    {
+      location: pyproject.locate("tool", table, "sdist-generator"),
+      help: "build from a checkout, or remove the setting",
+    },
+  );
 }
 
 /** A lock file counts even if git ignores it. */

@@ -13,7 +13,11 @@ const DEFAULT_READMES = ["README.md", "README.txt", "README"];
 const HARMLESS_HIDDEN = /(^|\/)(\.gitignore|\.cargo|\.cargo\/config(\.toml)?)$/;
 
 /** The files that `cargo package --list` gives, by absolute path and where they really are. */
-export function crateFiles(selection: Selection, manifests: Manifests, manifest: TomlDocument): string[] {
+export function crateFiles(
+  selection: Selection,
+  manifests: Manifests,
+  manifest: TomlDocument,
+): string[] {
   if (manifest.get("package") === undefined) return [];
   const directory = dirname(manifest.file);
   const include = textsOf(manifests.packageValue(manifest, "include"));
@@ -33,7 +37,9 @@ export function crateFiles(selection: Selection, manifests: Manifests, manifest:
   return [
     ...walk(directory, rules),
     ...outside.flatMap((start) => walk(start, excludeRules([], withHidden))),
-    ...describingFiles(manifests, manifest).filter((file) => !selection.isExcluded(file)).map((file) => tree.confine(file)),
+    ...describingFiles(manifests, manifest)
+      .filter((file) => !selection.isExcluded(file))
+      .map((file) => tree.confine(file)),
   ];
 }
 
@@ -46,7 +52,8 @@ function includeRules(lines: readonly string[]): Walk {
 function excludeRules(lines: readonly string[], withHidden: boolean): Walk {
   const patterns = lines.length > 0 ? new PatternList(lines) : undefined;
   const mayReturn = lines.some((line) => line.startsWith("!"));
-  const isShown = (path: string): boolean => withHidden || !/(^|\/)\./.test(path) || HARMLESS_HIDDEN.test(path);
+  const isShown = (path: string): boolean =>
+    withHidden || !/(^|\/)\./.test(path) || HARMLESS_HIDDEN.test(path);
   return {
     enter: (path) => isShown(path) && (mayReturn || !patterns?.match(path, true)),
     keep: (path) => isShown(path) && !patterns?.matchWithParents(path, false),
@@ -55,14 +62,19 @@ function excludeRules(lines: readonly string[], withHidden: boolean): Walk {
 
 /** A nested crate goes in only if it is a dependency, and npm's downloads never do. */
 function isOtherProject(directory: string): boolean {
-  return basename(directory) === "node_modules" || statIfExists(join(directory, "Cargo.toml")) !== undefined;
+  return (
+    basename(directory) === "node_modules" ||
+    statIfExists(join(directory, "Cargo.toml")) !== undefined
+  );
 }
 
 /** The readme and the licence, which may lie above the crate. `include_str!` often reads them. */
 function describingFiles(manifests: Manifests, manifest: TomlDocument): string[] {
-  const isFile = (path: string | undefined): path is string => path !== undefined && statIfExists(path)?.isFile() === true;
+  const isFile = (path: string | undefined): path is string =>
+    path !== undefined && statIfExists(path)?.isFile() === true;
   const defaults = manifests.packageValue(manifest, "readme") === false ? [] : DEFAULT_READMES;
   const readme =
-    manifests.packageFile(manifest, "readme") ?? defaults.map((name) => join(dirname(manifest.file), name)).find(isFile);
+    manifests.packageFile(manifest, "readme") ??
+    defaults.map((name) => join(dirname(manifest.file), name)).find(isFile);
   return [readme, manifests.packageFile(manifest, "license-file")].filter(isFile);
 }

@@ -20,7 +20,8 @@ export class Manifests {
 
   /** The manifest at the root of the crate's workspace: its own, if it is in none. */
   workspaceOf(manifest: TomlDocument): TomlDocument {
-    if (!this.#workspaces.has(manifest)) this.#workspaces.set(manifest, findWorkspaceManifest(manifest));
+    if (!this.#workspaces.has(manifest))
+      this.#workspaces.set(manifest, findWorkspaceManifest(manifest));
     return this.read(this.#workspaces.get(manifest) ?? manifest.file);
   }
 
@@ -31,7 +32,11 @@ export class Manifests {
       .flatMap((scope) => names.flatMap((name) => keysBelow(manifest, [...scope, name])))
       .flatMap((key) =>
         manifest.get(...key, "workspace") === true
-          ? this.#crateAt(this.workspaceOf(manifest), ["workspace", "dependencies", ...key.slice(-1)])
+          ? this.#crateAt(this.workspaceOf(manifest), [
+              "workspace",
+              "dependencies",
+              ...key.slice(-1),
+            ])
           : this.#crateAt(manifest, key),
       );
   }
@@ -62,10 +67,13 @@ export class Manifests {
     if (typeof path !== "string") return [];
     const location = manifest.locate(...key, "path");
     if (isAbsolute(path)) {
-      throw new DynametaError(`the absolute path ${quote(path)} would not exist where the sdist is built`, {
-        location,
-        help: "write it relative to this Cargo.toml",
-      });
+      throw new DynametaError(
+        `the absolute path ${quote(path)} would not exist where the sdist is built`,
+        {
+          location,
+          help: "write it relative to this Cargo.toml",
+        },
+      );
     }
     const file = join(dirname(manifest.file), path, "Cargo.toml");
     if (statIfExists(file) !== undefined) return [this.read(file)];

@@ -5,7 +5,12 @@ import { dirname, join, resolve } from "node:path";
 import { statIfExists } from "../../core/files/project-files.ts";
 import { type TomlDocument, valueAt } from "../../core/files/toml.ts";
 
-const DIRECTORIES = { bin: "src/bin", example: "examples", test: "tests", bench: "benches" } as const;
+const DIRECTORIES = {
+  bin: "src/bin",
+  example: "examples",
+  test: "tests",
+  bench: "benches",
+} as const;
 
 type Kind = keyof typeof DIRECTORIES;
 
@@ -13,20 +18,35 @@ type Kind = keyof typeof DIRECTORIES;
 export function compiledRoots(manifest: TomlDocument): string[] {
   const library = manifest.get("lib", "path") ?? "src/lib.rs";
   const script = manifest.get("package", "build") ?? true;
-  return existing(manifest, [library, "src/main.rs", script === true ? "build.rs" : script, ...declared(manifest, "bin")]);
+  return existing(manifest, [
+    library,
+    "src/main.rs",
+    script === true ? "build.rs" : script,
+    ...declared(manifest, "bin"),
+  ]);
 }
 
 /** The root files of the examples, tests and benchmarks that the manifest lists. */
 export function declaredRoots(manifest: TomlDocument): string[] {
-  return existing(manifest, (["example", "test", "bench"] as const).flatMap((kind) => declared(manifest, kind)));
+  return existing(
+    manifest,
+    (["example", "test", "bench"] as const).flatMap((kind) => declared(manifest, kind)),
+  );
 }
 
 /** The root files that are enough for cargo to load the manifest. */
 export function loadedRoots(manifest: TomlDocument): string[] {
   if (manifest.get("package") === undefined) return [];
-  const roots = [...compiledRoots(manifest), ...declaredRoots(manifest), ...discovered(manifest, "bin")];
+  const roots = [
+    ...compiledRoots(manifest),
+    ...declaredRoots(manifest),
+    ...discovered(manifest, "bin"),
+  ];
   if (roots.some((root) => !root.endsWith("build.rs"))) return roots;
-  return [...roots, ...(["example", "test", "bench"] as const).flatMap((kind) => discovered(manifest, kind))];
+  return [
+    ...roots,
+    ...(["example", "test", "bench"] as const).flatMap((kind) => discovered(manifest, kind)),
+  ];
 }
 
 function declared(manifest: TomlDocument, kind: Kind): unknown[] {
@@ -40,7 +60,10 @@ function declared(manifest: TomlDocument, kind: Kind): unknown[] {
 function discovered(manifest: TomlDocument, kind: Kind): string[] {
   const directory = join(dirname(manifest.file), DIRECTORIES[kind]);
   const names = statIfExists(directory)?.isDirectory() ? readdirSync(directory) : [];
-  return existing(manifest, names.map((name) => join(directory, name, name.endsWith(".rs") ? "" : "main.rs")));
+  return existing(
+    manifest,
+    names.map((name) => join(directory, name, name.endsWith(".rs") ? "" : "main.rs")),
+  );
 }
 
 function existing(manifest: TomlDocument, paths: readonly unknown[]): string[] {
