@@ -2,13 +2,11 @@ import { spawnSync } from "node:child_process";
 import { dirname, resolve } from "node:path";
 import { codeOf, DynametaError, messageOf } from "../../core/diagnostics/diagnostic.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
+import { Repository } from "../../providers/git/repository.ts";
 import { Interrupted } from "../cleanup.ts";
 
 /** Git is missing, or refuses the repository. */
 export class GitUnavailableError extends DynametaError {}
-
-/** Set inside a git hook, where they would point git at another repository. */
-const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|PREFIX)$/;
 
 /** Absolute paths, and every directory above them. */
 class PathSet {
@@ -35,13 +33,14 @@ export interface GitFiles {
 }
 
 /** What git knows of the files below `directory`, from one process. */
-export function listGitFiles(directory: string, environment: Environment): GitFiles {
+export function listGitFiles(
+  workTree: string,
+  directory: string,
+  environment: Environment,
+): GitFiles {
   const args = ["ls-files", "-z", "-t", "--cached", "--others", "--exclude-standard"];
-  const result = spawnSync("git", ["-c", "core.fsmonitor=false", ...args], {
-    cwd: directory,
-    env: Object.fromEntries(
-      Object.entries(environment).filter(([name]) => !REPOSITORY_VARIABLES.test(name)),
-    ),
+  const result = spawnSync("git", ["-C", directory, "-c", "core.fsmonitor=", ...args], {
+    env: new Repository(workTree, { environment, noExec: false }).environment,
     stdio: ["ignore", "pipe", "pipe"],
     encoding: "utf8",
     maxBuffer: Number.POSITIVE_INFINITY,

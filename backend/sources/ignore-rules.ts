@@ -52,16 +52,16 @@ export class IgnoreRules {
     if (workTree === undefined) return undefined;
     const scope = isInside(this.#home, directory) ? this.#home : directory;
     const isOwn = isInside(scope, workTree);
-    const listing = this.#list(isOwn ? workTree : scope);
+    const listing = this.#list(workTree, isOwn ? workTree : scope);
     if (listing instanceof GitUnavailableError) return undefined;
     return isOwn || listing.tracked.has(scope) ? listing : undefined;
   }
 
-  #list(directory: string): GitFiles | GitUnavailableError {
+  #list(workTree: string, directory: string): GitFiles | GitUnavailableError {
     let listing = this.#listings.get(directory);
     if (listing !== undefined) return listing;
     try {
-      listing = listGitFiles(directory, this.#environment);
+      listing = listGitFiles(workTree, directory, this.#environment);
     } catch (error) {
       if (!(error instanceof GitUnavailableError)) throw error;
       const notes = [...error.notes, "only the `.gitignore` files decide what is left out"];
