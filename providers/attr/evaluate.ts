@@ -1,0 +1,223 @@
+import { quote } from "../../core/sdk.ts";
+import type { Expression, Loop } from "../python/expression.ts";
+import { asCallable, builtin } from "./builtins.ts";
+import { formatField } from "./format.ts";
+import { memberOf } from "./imports.ts";
+import { callMethod } from "./methods.ts";
+import { binary, compare, unary } from "./operators.ts";
+import { type Frame, known, Scope } from "./scope.ts";
+import { slice, subscript } from "./subscripts.ts";
+import {
+  asText,
+  cannot,
+  checkSize,
+  Dict,
+  ITEM_SIZE,
+  isTrue,
+  itemsOf,
+  Sequence,
+  storable,
+  typeName,
+  Uncertain,
+  type Value,
+} from "./values.ts";
+
+type Of<Kind> = Expression & { kind: Kind };
+
+/** The value of an expression. It changes nothing, and throws `Uncertain` rather than guess. */
+export async function evaluate(expression: Expression, frame: Frame): Promise<Value> {
+  const { budget } = frame.module.evaluation;
+  budget.spend();
+  switch (expression.kind) {
+    case "constant":
+      return expression.value;
+    case "name":
+      return valueOfName(expression.name, frame);
+    case "concatenation": {
+      let text = "";
+      for (const part of expression.parts) {
+        text += asText(await evaluate(part, frame));
+        checkSize(text.length);
+      }
+      return text;
+    }
+    case "field": {
+      const value = await evaluate(expression.value, frame);
+      const spec = asText(await evaluate(expression.spec, frame));
+      return counted(frame, formatField(value, expression.conversion, spec), value);
+    }
+    case "tuple":
+    case "list":
+      return new Sequence(expression.kind, await evaluateAll(expression.items, frame));
+    case "dict":
+      return evaluateDict(expression, frame);
+    case "comprehension":
+      return evaluateComprehension(expression, frame);
+    case "unary":
+      return unary(expression.operator, await evaluate(expression.operand, frame));
+    case "arithmetic": {
+      let result = await evaluate(expression.first, frame);
+      for (const [operator, operand] of expression.rest) {
+        result = operate(operator, result, await evaluate(operand, frame), frame);
+      }
+      return result;
+    }
+    case "comparison":
+      return evaluateComparison(expression, frame);
+    case "and":
+    case "or": {
+      let result: Value = null;
+      for (const [index, operand] of expression.operands.entries()) {
+        if (index > 0 && isTrue(result) === (expression.kind === "or")) break;
+        result = await evaluate(operand, frame);
+      }
+      return result;
+    }
+    case "conditional": {
+      const holds = isTrue(await evaluate(expression.test, frame));
+      return evaluate(holds ? expression.ifTrue : expression.ifFalse, frame);
+    }
+    case "attribute":
+      return attributeOf(await evaluate(expression.object, frame), expression.name, frame);
+    case "index": {
+      const object = await evaluate(expression.object, frame);
+      if (typeof object === "string") budget.spend(object);
+      return subscript(object, await evaluate(expression.index, frame));
+    }
+    case "slice": {
+      const object = await evaluate(expression.object, frame);
+      return counted(frame, slice(object, await evaluateAll(expression.bounds, frame)), object);
+    }
+    case "call":
+      return evaluateCall(expression, frame);
+    case "starred":
+      throw cannot("`*` here");
+    case "unsupported":
+      throw cannot(expression.what);
+  }
+}
+
+export function operate(operator: string, left: Value, right: Value, frame: Frame): Value {
+  const result = binary(operator, left, right);
+  // Joining two strings copies neither.
+  return operator === "+" && typeof result === "string" ? result : counted(frame, result, left);
+}
+
+/** Binds a name, or unpacks into several. */
+export function assign(target: Expression, value: Value, frame: Frame): void {
+  if (target.kind === "name") {
+    frame.scope.bindings.set(target.name, storable(value));
+    return;
+  }
+  if (target.kind !== "tuple" && target.kind !== "list") {
+    throw new Uncertain("an item or attribute is changed here");
+  }
+  const items = itemsOf(counted(frame, value));
+  const star = target.items.findIndex((item) => item.kind === "starred");
+  const surplus = items.length - target.items.length + 1;
+  if (star !== -1 && surplus >= 0) {
+    items.splice(star, 0, new Sequence("list", items.splice(star, surplus)));
+  }
+  if (items.length !== target.items.length) {
+    throw new Uncertain(`${items.length} values are unpacked into ${target.items.length} names`);
+  }
+  for (const [index, item] of target.items.entries()) {
+    assign(item.kind === "starred" ? item.value : item, items[index] ?? null, frame);
+  }
+}
+
+async function valueOfName(name: string, frame: Frame): Promise<Value> {
+  const bound = await frame.scope.lookup(name);
+  const value = bound === undefined ? builtin(name) : known(bound);
+  if (value !== undefined) return value;
+  throw new Uncertain(`${quote(name)} is neither defined here nor a built-in that is evaluated`);
+}
+
+async function attributeOf(object: Value, name: string, frame: Frame): Promise<Value> {
+  if (typeof object !== "object" || object?.kind !== "module") {
+    throw cannot(`the attribute ${quote(name)}`, object);
+  }
+  return known(await memberOf(object, name, frame));
+}
+
+async function evaluateAll(expressions: readonly Expression[], frame: Frame): Promise<Value[]> {
+  const values: Value[] = [];
+  for (const expression of expressions) {
+    if (expression.kind !== "starred") values.push(await evaluate(expression, frame));
+    else {
+      const unpacked = counted(frame, await evaluate(expression.value, frame));
+      for (const item of itemsOf(unpacked)) values.push(item);
+      checkSize(values.length * ITEM_SIZE);
+    }
+  }
+  return values;
+}
+
+async function evaluateDict({ entries }: Of<"dict">, frame: Frame): Promise<Dict> {
+  const dict = new Dict();
+  for (const [key, value] of entries) {
+    if (key === undefined) dict.update(counted(frame, await evaluate(value, frame)));
+    else dict.set(await evaluate(key, frame), await evaluate(value, frame));
+  }
+  return dict;
+}
+
+async function evaluateComparison(
+  { first, rest }: Of<"arithmetic" | "comparison">,
+  frame: Frame,
+): Promise<boolean> {
+  let left = await evaluate(first, frame);
+  for (const [operator, operand] of rest) {
+    const right = await evaluate(operand, frame);
+    if (!counted(frame, compare(operator, left, right), left, right)) return false;
+    left = right;
+  }
+  return true;
+}
+
+async function evaluateComprehension(
+  { result, item, loops }: Of<"comprehension">,
+  outer: Frame,
+): Promise<Value> {
+  const frame = { ...outer, scope: new Scope(outer.scope.lookup) };
+  const items = new Sequence(result === "list" ? "list" : "iterator");
+  const run = async ([loop, ...inner]: Loop[]): Promise<void> => {
+    if (loop === undefined) return items.append(await evaluate(item, frame));
+    for (const value of itemsOf(counted(frame, await evaluate(loop.iterable, frame)))) {
+      assign(loop.target, value, frame);
+      if (isTrue(await evaluate({ kind: "and", operands: [TRUE, ...loop.conditions] }, frame))) {
+        await run(inner);
+      }
+    }
+  };
+  await run(loops);
+  return result === "dict" ? new Dict().update(items) : items;
+}
+
+const TRUE: Expression = { kind: "constant", value: true };
+
+async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
+  const { callee } = call;
+  const name = callee.kind === "attribute" ? callee.name : undefined;
+  const target = await evaluate(callee.kind === "attribute" ? callee.object : callee, frame);
+  const positional = await evaluateAll(call.positional, frame);
+  const keywords = new Map<string, Value>();
+  for (const [keyword, expression] of call.keywords) {
+    const value = await evaluate(expression, frame);
+    if (keyword !== undefined) keywords.set(keyword, value);
+    else if (!(value instanceof Dict)) throw cannot("`**`", value);
+    else for (const [key, item] of counted(frame, value).entries) keywords.set(asText(key), item);
+  }
+  if (name !== undefined && typeName(target) !== "module") {
+    for (const value of positional) counted(frame, value);
+    return counted(frame, callMethod(target, name, positional, keywords), target);
+  }
+  const callable = asCallable(name === undefined ? target : await attributeOf(target, name, frame));
+  return callable.call(positional, keywords, frame);
+}
+
+/** Returns `result`, once it and the values that went into it are paid for. */
+function counted<T extends Value>(frame: Frame, result: T, ...operands: Value[]): T {
+  frame.module.evaluation.budget.spend(result, ...operands);
+  return result;
+}

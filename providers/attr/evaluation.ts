@@ -1,0 +1,86 @@
+import { resolve } from "node:path";
+import { LIMITS, type Location, limitError, type ProjectReader } from "../../core/sdk.ts";
+import { Outline } from "../python/outline.ts";
+import { Budget } from "./budget.ts";
+import type { ModuleFile, ModuleFinder } from "./finder.ts";
+import { PythonModule } from "./module.ts";
+import { isMutable, Uncertain, type Value } from "./values.ts";
+
+/** Statements that each wait for the value of another. */
+const MAX_CHAIN = LIMITS.nesting ** 2;
+
+/** What the modules share while one value is worked out. Its steps run strictly one at a time. */
+export class Evaluation {
+  readonly budget = new Budget();
+  readonly modules = new Map<string, PythonModule>();
+  /** The names of the lists and dicts that were read, and their modules. */
+  readonly mutables = new Map<string, Set<PythonModule>>();
+  readonly #reader: ProjectReader;
+  readonly #finder: ModuleFinder;
+  readonly #files = new Map<string, ModuleFile | undefined>();
+  readonly #results = new Map<object, unknown>();
+  readonly #running = new Set<object>();
+
+  constructor(reader: ProjectReader, finder: ModuleFinder) {
+    this.#reader = reader;
+    this.#finder = finder;
+  }
+
+  /** `undefined` if the module is not in the project. */
+  async load(name: readonly string[]): Promise<PythonModule | undefined> {
+    const file = await this.#find(name);
+    if (file === undefined) return undefined;
+    let module = this.modules.get(file.path);
+    if (module === undefined) {
+      const isEmpty = file.kind === "namespace";
+      const text = isEmpty ? "" : await this.#reader.readText(file.path, "python");
+      const outline = new Outline(text, resolve(this.#reader.root, file.path));
+      module = new PythonModule(name, file, outline, this);
+      this.modules.set(file.path, module);
+      this.budget.allowFor(text);
+    }
+    return module;
+  }
+
+  async hasSource(name: readonly string[]): Promise<boolean> {
+    const file = await this.#find(name);
+    return file !== undefined && file.kind !== "namespace";
+  }
+
+  noteRead(name: string, value: Value, module: PythonModule): void {
+    if (isMutable(value))
+      this.mutables.set(name, (this.mutables.get(name) ?? new Set()).add(module));
+  }
+
+  /** Runs `action` the first time that `key` is asked for. */
+  async once<T>(key: object, action: () => Promise<T>): Promise<T> {
+    if (!this.#results.has(key)) {
+      this.#results.set(key, await this.guardCycle(key, undefined, action));
+    }
+    return this.#results.get(key) as T;
+  }
+
+  async guardCycle<T>(
+    key: object,
+    location: Location | undefined,
+    action: () => Promise<T>,
+  ): Promise<T> {
+    if (this.#running.has(key)) throw new Uncertain("the value depends on itself", location);
+    if (this.#running.size >= MAX_CHAIN) {
+      throw limitError("the chain of statements that the value depends on", MAX_CHAIN, location);
+    }
+    this.#running.add(key);
+    try {
+      // Starts on a fresh stack, however long the chain is.
+      return await Promise.resolve().then(action);
+    } finally {
+      this.#running.delete(key);
+    }
+  }
+
+  async #find(name: readonly string[]): Promise<ModuleFile | undefined> {
+    const key = name.join(".");
+    if (!this.#files.has(key)) this.#files.set(key, await this.#finder.find(name));
+    return this.#files.get(key);
+  }
+}

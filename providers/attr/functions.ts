@@ -1,0 +1,103 @@
+import { LIMITS, limitError, quote } from "../../core/sdk.ts";
+import { definedName } from "../python/bindings.ts";
+import { type Line, linesIn } from "../python/outline.ts";
+import { bracketItems, splitTokens, type Token, withInner } from "../python/tokens.ts";
+import { evaluateTokens, executeBlock } from "./execute.ts";
+import type { PythonModule } from "./module.ts";
+import { type Frame, globalsOf, Scope } from "./scope.ts";
+import {
+  type Callable,
+  cannot,
+  Dict,
+  freeze,
+  isMutable,
+  Sequence,
+  storable,
+  Uncertain,
+  type Value,
+} from "./values.ts";
+
+interface Parameter {
+  readonly name: string;
+  /** `*` or `**`, or empty. A bare `*` has no name. */
+  readonly stars: string;
+  readonly fallback: Value | undefined;
+}
+
+/** Runs a `def` at module level. */
+export async function defineFunction(line: Line, frame: Frame): Promise<void> {
+  const { module } = frame;
+  const tokens = module.tokens(line);
+  if (line.isDecorated) throw cannot("a decorated function");
+  if (frame.callDepth > 0) throw cannot("a nested function");
+  const yields = (inner: Line) => withInner(module.tokens(inner)).some((t) => t.text === "yield");
+  if (tokens[0]?.text === "async" || [...linesIn(line.body ?? [])].some(yields)) {
+    throw cannot("a generator or coroutine");
+  }
+  const open = tokens.findIndex((token) => token.text === "(" && token.depth === 0);
+  const parameters: Parameter[] = [];
+  for (const item of bracketItems(tokens, open)) {
+    if (item[0]?.text !== "/") parameters.push(await readParameter(item, frame));
+  }
+  const name = definedName(tokens);
+  frame.scope.bindings.set(name, new ProjectFunction(name, parameters, line, module));
+}
+
+async function readParameter(tokens: Token[], frame: Frame): Promise<Parameter> {
+  const [declaration = [], written] = splitTokens(tokens, "=");
+  const stars = declaration[0]?.kind === "name" ? "" : (declaration[0]?.text ?? "");
+  const fallback = written && storable(await evaluateTokens(written, frame));
+  // Any other call might have changed it.
+  if (fallback !== undefined && isMutable(fallback)) throw cannot("a default", fallback);
+  return { name: declaration[stars === "" ? 0 : 1]?.text ?? "", stars, fallback };
+}
+
+/** A call changes nothing outside of itself: its arguments and the globals are frozen. */
+class ProjectFunction implements Callable {
+  readonly kind = "function";
+  readonly name: string;
+  readonly #parameters: readonly Parameter[];
+  readonly #header: Line;
+  readonly #module: PythonModule;
+
+  constructor(name: string, parameters: readonly Parameter[], header: Line, module: PythonModule) {
+    this.name = name;
+    this.#parameters = parameters;
+    this.#header = header;
+    this.#module = module;
+  }
+
+  async call(positional: Value[], keywords: Map<string, Value>, caller: Frame): Promise<Value> {
+    if (caller.callDepth >= LIMITS.nesting) throw limitError("the depth of calls", LIMITS.nesting);
+    const globals = globalsOf(this.#module, caller);
+    const scope = new Scope(async (name) => {
+      const value = await globals(name);
+      return value === undefined || value instanceof Uncertain ? value : freeze(value);
+    });
+    this.#bindArguments([...positional], new Map(keywords), scope);
+    const frame = { module: this.#module, scope, top: caller.top, callDepth: caller.callDepth + 1 };
+    const exit = await executeBlock(this.#header.body, frame);
+    return typeof exit === "object" ? storable(exit.returned) : null;
+  }
+
+  #bindArguments(positional: Value[], keywords: Map<string, Value>, scope: Scope): void {
+    const mismatch = () => new Uncertain(`${quote(this.name)} is given the wrong arguments`);
+    for (const { name, stars, fallback } of this.#parameters) {
+      let value = fallback;
+      if (stars === "**") {
+        const rest = new Dict();
+        for (const [key, item] of keywords) rest.set(key, item);
+        keywords.clear();
+        value = rest;
+      } else if (stars === "*") value = new Sequence("tuple", positional.splice(0));
+      else if (positional.length > 0) value = positional.shift();
+      else if (keywords.has(name)) {
+        value = keywords.get(name);
+        keywords.delete(name);
+      }
+      if (value === undefined) throw mismatch();
+      scope.bindings.set(name, freeze(storable(value)));
+    }
+    if (positional.length > 0 || keywords.size > 0) throw mismatch();
+  }
+}

@@ -1,0 +1,119 @@
+/** Checks, once a value is worked out, that nothing changes what went into it without assigning. */
+
+import { quote } from "../../core/sdk.ts";
+import { targetsOf } from "../python/bindings.ts";
+import { readImports } from "../python/imports.ts";
+import { type Line, topStatement } from "../python/outline.ts";
+import { dottedNameEndingAt, type Token } from "../python/tokens.ts";
+import { dormantUnder } from "./binders.ts";
+import type { Evaluation } from "./evaluation.ts";
+import { evaluateTokens } from "./execute.ts";
+import { keepUncertain } from "./imports.ts";
+import { PythonModule } from "./module.ts";
+import { isMutable, typeName, Uncertain } from "./values.ts";
+
+/** Each takes an object, and can set any of its attributes. */
+const SETTERS = ["setattr", "delattr", "vars"];
+
+export async function checkInterference(evaluation: Evaluation): Promise<void> {
+  await checkMutation(evaluation);
+  for (const module of [...evaluation.modules.values()]) await checkAttributeStores(module);
+}
+
+/**
+ * Lists and dicts are frozen, so a statement that we can run does not change them. Every statement
+ * that mentions one must be such, and likewise for the names that lead to it: aliases, containers
+ * that hold it, and functions that mention it.
+ */
+async function checkMutation(evaluation: Evaluation): Promise<void> {
+  /** Each name that leads to a list or dict, and the name of that list or dict. */
+  const leads = new Map<string, string>();
+  const checked = new Set<string>();
+  for (let count = -1; count < checked.size; ) {
+    count = checked.size;
+    for (const name of evaluation.mutables.keys()) leads.set(name, name);
+    for (const [name, origin] of leads) {
+      for (const [path, module] of evaluation.modules) {
+        // Every module has an `__all__` of its own.
+        const isForeign = name === "__all__" && !evaluation.mutables.get(name)?.has(module);
+        if (isForeign || checked.has(`${name} ${path}`)) continue;
+        checked.add(`${name} ${path}`);
+        for (const line of module.outline.mentions(name)) {
+          for (const next of await namesLedOn(module, line, name, origin)) {
+            if (!leads.has(next)) leads.set(next, origin);
+          }
+        }
+      }
+    }
+  }
+}
+
+async function namesLedOn(
+  module: PythonModule,
+  line: Line,
+  name: string,
+  origin: string,
+): Promise<string[]> {
+  const { budget } = module.evaluation;
+  budget.spend();
+  const owner = dormantUnder(module.outline, line);
+  if (owner !== undefined) return [owner];
+  if (line.keyword === "import" || line.keyword === "from") {
+    const items = readImports(module.tokens(line));
+    return items.filter((item) => item.member === name).map((item) => item.binds);
+  }
+  const outcome = await module.run(topStatement(line));
+  if (outcome instanceof Uncertain) {
+    throw new Uncertain(`${quote(origin)} may be changed here`, module.locate(line), [
+      "it holds a list or dict; a tuple could not be changed",
+    ]);
+  }
+  const names: string[] = [];
+  for (const [bound, value] of outcome.bindings) {
+    budget.spend();
+    if (typeof value === "function" || value instanceof Uncertain) continue;
+    if (isMutable(value) || /function|tuple/.test(typeName(value))) names.push(bound);
+  }
+  return names;
+}
+
+/** `other.NAME = ...`, `setattr(other, ...)` and `other.__dict__`, where `other` is a module we read. */
+async function checkAttributeStores(module: PythonModule): Promise<void> {
+  const { outline, evaluation } = module;
+  const read = [...evaluation.modules.values()].flatMap((other) => [...other.namesRead]);
+  const lines = new Set(
+    [...SETTERS, "__dict__", ...read].flatMap((name) => outline.mentions(name)),
+  );
+  for (const line of lines) {
+    for (const [object, attribute] of attributeStores(line, outline.tokens(line))) {
+      const isImported = outline
+        .mentions(object[0]?.text ?? "")
+        .some(({ keyword }) => keyword === "import" || keyword === "from");
+      if (!isImported) continue;
+      const frame = module.frameAt(Number.POSITIVE_INFINITY);
+      const target = await evaluateTokens(object, frame).catch(keepUncertain);
+      if (!(target instanceof PythonModule)) continue;
+      if (attribute === undefined ? target.namesRead.size > 0 : target.namesRead.has(attribute)) {
+        throw new Uncertain(`the module ${target} may be changed here`, module.locate(line));
+      }
+    }
+  }
+}
+
+/** The dotted names on which a line sets an attribute, and the attribute if it is known. */
+function attributeStores(line: Line, tokens: readonly Token[]): [Token[], string | undefined][] {
+  const targets = new Set(targetsOf(line, tokens).flat());
+  const objectEndingAt = (last: number) =>
+    tokens.slice(dottedNameEndingAt(tokens, last).first, last + 1);
+  return tokens.flatMap((token, at): [Token[], string | undefined][] => {
+    if (SETTERS.includes(token.text) && tokens[at + 1]?.text === "(") {
+      let last = at + 2;
+      while (tokens[last + 1]?.text === ".") last += 2;
+      return [[objectEndingAt(last), undefined]];
+    }
+    if (tokens[at - 1]?.text !== "." || tokens[at - 2]?.kind !== "name") return [];
+    if (token.text === "__dict__") return [[objectEndingAt(at - 2), undefined]];
+    const isStored = targets.has(token) && ![".", "[", "("].includes(tokens[at + 1]?.text ?? "");
+    return isStored ? [[objectEndingAt(at - 2), token.text]] : [];
+  });
+}

@@ -1,0 +1,82 @@
+import { posix } from "node:path";
+import { DynametaError, type Location, type ProviderContext, quote } from "../../core/sdk.ts";
+import { Evaluation } from "./evaluation.ts";
+import { configuredDirectories, ModuleFinder, type PackageDirectories } from "./finder.ts";
+import { checkInterference } from "./interference.ts";
+import type { PythonModule } from "./module.ts";
+import { Dict, isIndexable, typeName, Uncertain, type Value } from "./values.ts";
+
+type Context = ProviderContext<unknown>;
+
+/** `undefined` if the project has no such module. */
+export async function openModule(
+  context: Context,
+  name: readonly string[],
+  directories: PackageDirectories = {},
+): Promise<PythonModule | undefined> {
+  const all = { ...configuredDirectories(context.pyproject), ...directories };
+  const module = await new Evaluation(context, new ModuleFinder(context, all)).load(name);
+  return module?.isNamespace ? undefined : module;
+}
+
+/** Like `readGlobal`, for the module in the file at `path`. */
+export async function readPythonName(
+  context: Context,
+  path: string,
+  name: string,
+): Promise<unknown> {
+  const base = path.replace(/(\/__init__)?\.py$/, "");
+  const stem = posix.basename(base);
+  const module = await openModule(context, [stem], { [stem]: base });
+  if (module === undefined) return context.nothing(`there is no Python file ${quote(path)}`);
+  return readGlobal(context, module, name);
+}
+
+/** The value that `name` has once `module` is imported, as plain data. Sets the origin. */
+export async function readGlobal(
+  context: Context,
+  module: PythonModule,
+  name: string,
+): Promise<unknown> {
+  let location: Location = { file: module.outline.file };
+  try {
+    const found = await module.find(name);
+    if (found === undefined) {
+      throw new DynametaError(`the module ${module} does not define ${quote(name)}`, {
+        location,
+        help: `assign ${quote(name)} at the top level of the module, or correct the name`,
+      });
+    }
+    const line = found.line ?? module.outline.statements[0];
+    if (line !== undefined) location = module.locate(line);
+    if (found.value instanceof Uncertain) throw found.value;
+    const value = await calledIfFunction(found.value, module);
+    await checkInterference(module.evaluation);
+    context.origin(location);
+    return plainData(value);
+  } catch (error) {
+    if (!(error instanceof Uncertain)) throw error;
+    throw new DynametaError(`cannot tell ${quote(name)} without running Python: ${error.message}`, {
+      location: error.location ?? location,
+      notes: error.notes,
+      help: `assign it once, from literals, or take the ${context.field} from another source, such as \`file\` or \`command\``,
+    });
+  }
+}
+
+/** As in setuptools, a function stands for its result. */
+async function calledIfFunction(value: Value, module: PythonModule): Promise<Value> {
+  if (typeof value !== "object" || value?.kind !== "function") return value;
+  return value.call([], new Map(), module.frameAt(Number.POSITIVE_INFINITY));
+}
+
+function plainData(value: Value): unknown {
+  if (typeof value === "bigint") return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+  if (value === null || typeof value !== "object") return value;
+  if (isIndexable(value)) return value.items.map(plainData);
+  if (value instanceof Dict && [...value.entries.keys()].every((key) => typeof key === "string")) {
+    return Object.fromEntries([...value.entries].map(([key, item]) => [key, plainData(item)]));
+  }
+  const what = value instanceof Dict ? "dict with other keys than strings" : typeName(value);
+  throw new Uncertain(`it holds a ${what}, not data`);
+}
