@@ -1,13 +1,14 @@
-import { constants, deflateRaw, deflateRawSync, type ZlibOptions } from "node:zlib";
+import { constants, createDeflateRaw, deflateRaw, type ZlibOptions } from "node:zlib";
 
 /** Streams are cut at fixed offsets, so their bytes don't depend on how many threads there are. */
 export const BLOCK_BYTES = 512 * 1024;
 
-const LEVEL = 6;
+/** The fastest that stays within 2% of zlib's default on both machine code and Python. */
+const LEVEL = 5;
 const WINDOW_BYTES = 32 * 1024;
 
-/** Below this, handing a block to a thread costs more than deflating it. */
-const THREAD_BYTES = 4 * 1024;
+/** Enough that no thread waits for work. Fixed, like the order in which they take turns. */
+const LANES = 8;
 
 /** Bounds on the blocks that wait or run, and so on memory. */
 const QUEUE_BYTES = 8 * BLOCK_BYTES;
@@ -23,25 +24,35 @@ export interface Block {
 
 interface Job {
   readonly size: number;
-  readonly result: Buffer | Promise<Buffer>;
+  readonly result: Promise<Buffer>;
   readonly onDeflated: (deflated: Buffer) => void;
 }
 
 /** Deflates blocks side by side on the thread pool, and hands the results back in order. */
 export class DeflateQueue {
   readonly #jobs: Job[] = [];
+  readonly #lanes: Lane[] = [];
+  #turn = 0;
   #bytes = 0;
 
   /** Resolves when there is room for another block. */
   async add(block: Block, onDeflated: (deflated: Buffer) => void): Promise<void> {
     const size = block.bytes.length;
-    this.#jobs.push({ size, result: deflate(block), onDeflated });
+    const isWhole = block.isLast && block.previous === undefined;
+    const result = isWhole ? this.#nextLane().deflate(block.bytes) : deflatePiece(block);
+    this.#jobs.push({ size, result, onDeflated });
     this.#bytes += size;
     while (this.#bytes > QUEUE_BYTES || this.#jobs.length > QUEUE_BLOCKS) await this.#deliver();
   }
 
   async finish(): Promise<void> {
     while (this.#jobs.length > 0) await this.#deliver();
+  }
+
+  #nextLane(): Lane {
+    const index = this.#turn++ % LANES;
+    this.#lanes[index] ??= new Lane();
+    return this.#lanes[index];
   }
 
   async #deliver(): Promise<void> {
@@ -52,7 +63,35 @@ export class DeflateQueue {
   }
 }
 
-function deflate({ bytes, previous, isLast }: Block): Buffer | Promise<Buffer> {
+/** Deflates whole files one after another. For a small one, a new stream costs more than the work. */
+class Lane {
+  readonly #stream = createDeflateRaw({
+    level: LEVEL,
+    flush: constants.Z_FINISH,
+    chunkSize: BLOCK_BYTES / 4,
+    // A write must be able to finish before its result is read.
+    ...{ highWaterMark: 2 * BLOCK_BYTES },
+  });
+  #last: Promise<unknown> = Promise.resolve();
+
+  deflate(bytes: Buffer): Promise<Buffer> {
+    const result = this.#last.then(() => this.#run(bytes));
+    this.#last = result;
+    return result;
+  }
+
+  async #run(bytes: Buffer): Promise<Buffer> {
+    await new Promise<void>((resolve, reject) => {
+      this.#stream.write(bytes, (error) => (error ? reject(error) : resolve()));
+    });
+    const chunks: Buffer[] = [];
+    while (this.#stream.readableLength > 0) chunks.push(this.#stream.read());
+    this.#stream.reset();
+    return Buffer.concat(chunks);
+  }
+}
+
+function deflatePiece({ bytes, previous, isLast }: Block): Promise<Buffer> {
   const options: ZlibOptions = {
     level: LEVEL,
     // A sync flush ends on a byte boundary and leaves the stream open, so the pieces join up.
@@ -61,7 +100,6 @@ function deflate({ bytes, previous, isLast }: Block): Buffer | Promise<Buffer> {
     chunkSize: bytes.length + (bytes.length >> 8) + 128,
     ...(previous && { dictionary: previous.subarray(-WINDOW_BYTES) }),
   };
-  if (bytes.length < THREAD_BYTES) return deflateRawSync(bytes, options);
   return new Promise((resolve, reject) => {
     deflateRaw(bytes, options, (error, deflated) => (error ? reject(error) : resolve(deflated)));
   });
