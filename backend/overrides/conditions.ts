@@ -30,6 +30,8 @@ interface Subject {
   readonly isVersion?: boolean;
   /** Whether reading it may start a program. */
   readonly isCostly?: boolean;
+  /** A variable may hold a secret, and explanations end up in logs. */
+  readonly isPrivate?: boolean;
   read(facts: BuildFacts): string | undefined | Promise<string | undefined>;
 }
 
@@ -78,7 +80,8 @@ export function listConditions({ env = {}, setting = {}, ...rest }: Conditions):
   });
   const variables = Object.entries(env).map(([name, expected]) => {
     const read = (facts: BuildFacts) => valueAt(facts.environment, [name]) as string | undefined;
-    return { path: ["env", name], expected, subject: { name: `the variable ${name}`, read } };
+    const subject = { name: `the variable ${name}`, isPrivate: true, read };
+    return { path: ["env", name], expected, subject };
   });
   // TOML reads `if.setting.a.b` as a table, and it means the setting `a.b`.
   const settings = Object.entries(setting).flatMap(([name, value]) =>
@@ -99,18 +102,16 @@ function settingCondition(parts: readonly string[], expected: string | boolean):
 export function checkCondition({ expected, subject }: Condition): void {
   if (typeof expected === "boolean") return;
   if (subject.isVersion) normalizeSpecifiers(expected);
-  else new PythonRegex(expected);
+  else new PythonRegex(String(expected));
 }
 
 export async function testCondition(condition: Condition, facts: BuildFacts): Promise<Verdict> {
-  const { expected, subject, path } = condition;
+  const { expected, subject } = condition;
   const value = await subject.read(facts);
   if (value === undefined) {
     const absent = subject.isVersion ? "not installed" : "not set";
     return { holds: expected === false, reason: `${subject.name} is ${absent}` };
   }
-  // A variable may hold a secret, and explanations end up in logs.
-  const isVariable = path[0] === "env";
   if (typeof expected === "boolean") {
     const shown = subject.isVersion ? value : isTruthy(value);
     return { holds: isTruthy(value) === expected, reason: `${subject.name} is ${shown}` };
@@ -118,6 +119,6 @@ export async function testCondition(condition: Condition, facts: BuildFacts): Pr
   const holds = subject.isVersion
     ? satisfies(value, expected)
     : new PythonRegex(expected).search(value) !== undefined;
-  const fact = isVariable ? subject.name : `${subject.name} is ${quote(value)}, which`;
+  const fact = subject.isPrivate ? subject.name : `${subject.name} is ${quote(value)}, which`;
   return { holds, reason: `${fact} ${holds ? "matches" : "does not match"} ${quote(expected)}` };
 }

@@ -1,3 +1,4 @@
+import type * as v from "valibot";
 import {
   DynametaError,
   type Location,
@@ -76,14 +77,16 @@ function readClauses(pyproject: TomlDocument, path: KeyPath): Clause[] {
     const table = valueAt(raw, [group]);
     if (isTable(table)) checkSchemaSync(conditionsSchema, table, subject(`if.${group}`, group));
   }
-  const { any, not, ...all } = checkSchemaSync(ifSchema, raw, subject("if"));
+  checkSchemaSync(ifSchema, raw, subject("if"));
+  // Not the schema's output, which drops a variable or setting that is called `constructor`.
+  const { any, not, ...all } = raw as v.InferOutput<typeof ifSchema>;
   const required = conditionsAt(pyproject, path, all);
   const alternatives = conditionsAt(pyproject, [...path, "any"], any ?? {});
   const excluded = conditionsAt(pyproject, [...path, "not"], not ?? {});
   const isEmpty = required.length + alternatives.length + excluded.length === 0;
   if (isEmpty || (any && alternatives.length === 0) || (not && excluded.length === 0)) {
     throw new DynametaError("an override needs a condition in its `if`, `if.any` or `if.not`", {
-      location: pyproject.locateKey(...path),
+      location: pyproject.locateKey(...path.slice(0, -1)),
       help: "add one, such as `if.env.NAME = true`; settings that always apply go in [tool.dynameta]",
     });
   }
