@@ -1,0 +1,144 @@
+import { type ParseArgsConfig, parseArgs } from "node:util";
+import { DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
+import type { BuildRequest } from "../request.ts";
+
+interface Flag {
+  readonly short?: string;
+  /** The placeholder of its value. Without one, it is a switch. */
+  readonly value?: string;
+  readonly multiple?: true;
+  readonly help: string;
+}
+
+/** The flags that `maturin build` and `maturin develop` share. */
+export const COMPILE_FLAGS = {
+  release: { short: "r", help: "Build with the `release` profile" },
+  profile: { value: "NAME", help: "Build with this Cargo profile" },
+  features: { short: "F", value: "LIST", multiple: true, help: "Cargo features to enable" },
+  "all-features": { help: "Enable every Cargo feature" },
+  "no-default-features": { help: "Do not enable the `default` feature" },
+  bindings: { short: "b", value: "KIND", help: "pyo3, pyo3-ffi, cffi, uniffi or bin" },
+  "manifest-path": { short: "m", value: "FILE", help: "The crate's Cargo.toml" },
+  target: { value: "TRIPLE", help: "Build for this target" },
+  "target-dir": { value: "DIR", help: "Cargo's target directory" },
+  strip: { help: "Strip symbols" },
+  locked: { help: "Require that Cargo.lock is up to date" },
+  frozen: { help: "Both --locked and --offline" },
+  offline: { help: "Keep cargo off the network" },
+  jobs: { short: "j", value: "N", help: "Cargo's number of parallel jobs" },
+  config: { value: "KEY=VALUE", multiple: true, help: "Override a value of cargo's configuration" },
+  "unstable-flags": { short: "Z", value: "FLAG", multiple: true, help: "A nightly flag for cargo" },
+  "ignore-rust-version": { help: "Build even if Rust is older than `rust-version`" },
+  "future-incompat-report": { help: "Have cargo report what later Rust will refuse" },
+  timings: { help: "Have cargo write a timing report" },
+  color: { value: "WHEN", help: "Cargo's colours: auto, always or never" },
+  quiet: { short: "q", help: "Hide progress" },
+  verbose: { short: "v", help: "Show the commands that cargo runs" },
+} as const satisfies Record<string, Flag>;
+
+/** The flags of `maturin build` that decide what is in a wheel. */
+export const WHEEL_FLAGS = {
+  interpreter: { short: "i", value: "PYTHON", multiple: true, help: "Build for this Python" },
+  compatibility: {
+    value: "TAG",
+    multiple: true,
+    help: "manylinux_X_Y, musllinux_X_Y, pypi or off",
+  },
+  manylinux: { value: "TAG", multiple: true, help: "An older name of --compatibility" },
+  auditwheel: { value: "MODE", help: "For outside libraries: repair, check, warn or skip" },
+  "skip-auditwheel": { help: "An older form of --auditwheel=skip" },
+  ...COMPILE_FLAGS,
+} as const satisfies Record<string, Flag>;
+
+type ValueOf<Kind> = Kind extends { multiple: true }
+  ? readonly string[]
+  : Kind extends { value: string }
+    ? string
+    : boolean;
+
+/** maturin's flags by their long names, and what follows `--`. They outrank every setting. */
+export type BuildFlags = {
+  readonly [Name in keyof typeof WHEEL_FLAGS]?: ValueOf<(typeof WHEEL_FLAGS)[Name]>;
+} & { readonly "rustc-args"?: readonly string[] };
+
+/** Flags of maturin's that we refuse, and what to do instead. */
+const UNSUPPORTED_FLAGS: ReadonlyMap<string, string> = new Map([
+  ["zig", "set up a cross linker in .cargo/config.toml, or build in a manylinux container"],
+  ["pgo", "pass `-Cprofile-use` in RUSTFLAGS"],
+  ["find-interpreter", "name each interpreter with `-i`"],
+  ["generate-stubs", "generate the stubs beforehand, and keep them in the package"],
+  ["include-debuginfo", "set `debug` in the Cargo profile, and leave `split-debuginfo` off"],
+  ["sbom-include", "list the files under `sbom.include` in [tool.dynameta]"],
+  ["compression-method", "remove it: wheels are always deflated"],
+  ["compression-level", "remove it: wheels are always deflated at the default level"],
+  ["compression-enable-large-file-support", "remove it: Zip64 is used whenever it is needed"],
+]);
+
+const SEVERAL_VALUES = new Set(["interpreter", "compatibility", "manylinux"]);
+
+/** The flags in `-C build-args=...` or, under a frontend, in `MATURIN_PEP517_ARGS`. */
+export async function readBuildArguments(request: BuildRequest): Promise<BuildFlags> {
+  const { settings, environment, caller } = request;
+  const given =
+    settings["maturin.build-args"] ??
+    settings["build-args"] ??
+    (caller === "frontend" ? environment.MATURIN_PEP517_ARGS : undefined);
+  if (given === undefined || given === "") return {};
+  const { split } = await import("shlex");
+  try {
+    // As in maturin, the items of a repeated setting are words already.
+    return parseFlags(typeof given === "string" ? split(given) : given);
+  } catch (error) {
+    if (error instanceof DynametaError) throw error;
+    throw new DynametaError(`invalid build arguments ${quote([given].flat().join(" "))}`, {
+      notes: [messageOf(error).split(". To specify")[0] ?? ""],
+      help: "`build-args` and MATURIN_PEP517_ARGS take the flags of `dynameta build`",
+    });
+  }
+}
+
+/** The value of a flag that takes one of a few words. */
+export function choice<Word extends string>(flag: string, value: string, words: readonly Word[]) {
+  const word = words.find((each) => each === value);
+  if (word !== undefined) return word;
+  throw new DynametaError(`${quote(value)} is not a value for \`--${flag}\``, {
+    help: `it takes ${words.join(", ")}`,
+  });
+}
+
+export function parseFlags(words: readonly string[]): BuildFlags {
+  const options: ParseArgsConfig["options"] = { "no-strip": { type: "boolean" } };
+  for (const [name, { short, value, multiple = false }] of Object.entries<Flag>(WHEEL_FLAGS)) {
+    options[name] = { type: value ? "string" : "boolean", multiple, ...(short && { short }) };
+  }
+  const parsed = parseArgs({ args: inPlainForm(words), options, allowPositionals: true });
+  const { "no-strip": keepsSymbols, ...values } = parsed.values;
+  return {
+    ...(values as BuildFlags),
+    ...(keepsSymbols && { strip: false }),
+    ...(parsed.positionals.length > 0 && { "rustc-args": parsed.positionals }),
+  };
+}
+
+/** Rewrites what maturin takes and `parseArgs` does not: `-i a b`, and `--strip false`. */
+function inPlainForm(words: readonly string[]): string[] {
+  const plain: string[] = [];
+  let open: string | undefined;
+  for (const [index, word] of words.entries()) {
+    if (word === "--") return [...plain, ...words.slice(index)];
+    const name = word === "-i" ? "interpreter" : /^--([^=]+)/.exec(word)?.[1];
+    refuseUnsupported(word === "-f" ? "find-interpreter" : name);
+    if (word.startsWith("-")) open = word.includes("=") ? undefined : name;
+    const strip = /^--strip[= ](true|false)$/.exec(open === "strip" ? `--strip ${word}` : word);
+    if (strip !== null) plain.push(strip[1] === "true" ? "--strip" : "--no-strip");
+    else if (open === undefined || !SEVERAL_VALUES.has(open)) plain.push(word);
+    else if (!word.startsWith("-")) plain.push(`--${open}=${word}`);
+  }
+  return plain;
+}
+
+function refuseUnsupported(name: string | undefined): void {
+  const help = UNSUPPORTED_FLAGS.get(name ?? "");
+  if (help === undefined) return;
+  throw new DynametaError(`maturin's flag \`--${name}\` is not supported`, { help });
+}

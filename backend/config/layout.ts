@@ -1,0 +1,127 @@
+import { join, resolve } from "node:path";
+import {
+  DynametaError,
+  type Location,
+  quote,
+  type Warn,
+} from "../../core/diagnostics/diagnostic.ts";
+import { relativePosix } from "../../core/files/project-files.ts";
+import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { Crate } from "./crate.ts";
+import type { BuildSettings } from "./settings.ts";
+
+/** Where maturin's rules put a crate and the Python code around it. Paths are absolute. */
+export interface MaturinLayout {
+  readonly module: string;
+  readonly moduleLocation: Location;
+  readonly pythonRoot: string;
+  /** The module's top package, if the source tree has it. */
+  readonly package?: string;
+  /** For a crate with no Python package, `<module>.pyi` in the project's root. */
+  readonly stub?: string | undefined;
+}
+
+export function maturinLayout(
+  opened: OpenedProject,
+  settings: BuildSettings,
+  crate: Crate,
+  warn: Warn,
+): MaturinLayout {
+  const { root, files } = opened;
+  const [module, moduleLocation] = moduleNameOf(opened, settings, crate);
+  const pythonRoot =
+    configuredDirectory(opened, settings, "python-source") ?? implicitPythonRoot(opened, settings);
+  const parts = module.split(".");
+  const top = join(pythonRoot, parts[0] ?? "");
+  if (isPackage(opened, top)) return { module, moduleLocation, pythonRoot, package: top };
+
+  const missing = `there is no package ${quote(relativePosix(root, top))}`;
+  if (settings.values["python-source"] !== undefined) {
+    throw new DynametaError(`\`python-source\` is set, but ${missing}`, {
+      location: settings.locate("python-source"),
+      help: "create it, or set `module-name` to a name inside the package that you have",
+    });
+  }
+  const last = parts.at(-1) ?? "";
+  if (parts.length > 1) {
+    warn(`${missing}, so the module will be imported as ${quote(last)}`, {
+      location: moduleLocation,
+      help: "set `python-source` to the directory that holds the package",
+    });
+  }
+  const stub = files.exists(`${last}.pyi`) ? files.confine(`${last}.pyi`) : undefined;
+  return { module: last, moduleLocation, pythonRoot, stub };
+}
+
+/** A directory with a crate's name may be the crate. Any other is a package, if only a namespace. */
+export function isPackage({ files }: OpenedProject, directory: string): boolean {
+  return (
+    files.isDirectory(directory) &&
+    (files.exists(join(directory, "__init__.py")) || !files.exists(join(directory, "Cargo.toml")))
+  );
+}
+
+export function configuredDirectory(
+  { files }: OpenedProject,
+  settings: BuildSettings,
+  key: "python-source" | "data",
+): string | undefined {
+  const path = settings.values[key];
+  if (path === undefined) return undefined;
+  if (files.isDirectory(path)) return files.confine(path);
+  throw new DynametaError(`\`${key}\` is ${quote(path)}, which is not a directory`, {
+    location: settings.locate(key),
+    help: "create the directory, or correct the path; it starts from that of pyproject.toml",
+  });
+}
+
+/** The directories, or single modules, that `python-packages` names. */
+export function listedPackages(
+  { root, files }: OpenedProject,
+  settings: BuildSettings,
+  pythonRoot: string,
+): string[] {
+  return (settings.values["python-packages"] ?? []).map((name, index) => {
+    const paths = [name, name.replaceAll(".", "/"), `${name}.py`];
+    const found = paths
+      .map((path) => resolve(pythonRoot, path))
+      .find((path) => files.isDirectory(path) || files.exists(path));
+    if (found !== undefined && !relativePosix(pythonRoot, found).startsWith("..")) return found;
+    const place = quote(relativePosix(root, pythonRoot) || ".");
+    throw new DynametaError(`there is no package ${quote(name)} in ${place}`, {
+      location: settings.locate("python-packages", index),
+      help: "correct the name, or set `python-source` to the directory that holds it",
+    });
+  });
+}
+
+export function projectNameOf({ pyproject }: OpenedProject): string | undefined {
+  const name = pyproject.get("project", "name");
+  return typeof name === "string" ? name : undefined;
+}
+
+/** maturin refuses a hyphen in the last two; cargo and Python both read it as an underscore. */
+function moduleNameOf(
+  opened: OpenedProject,
+  settings: BuildSettings,
+  crate: Crate,
+): [string, Location] {
+  const configured = settings.values["module-name"];
+  if (configured !== undefined) return [configured, settings.locate("module-name")];
+  const inManifest = { file: crate.manifest };
+  if (crate.library?.declaredName !== undefined) return [crate.library.declaredName, inManifest];
+  const projectName = projectNameOf(opened);
+  const name = projectName ?? crate.name;
+  const location = projectName ? opened.pyproject.locate("project", "name") : inManifest;
+  return [name.replaceAll("-", "_"), location];
+}
+
+/** `src/` is Python's only where the crate is in `rust/`. */
+function implicitPythonRoot(opened: OpenedProject, settings: BuildSettings): string {
+  const { root, files } = opened;
+  const name = projectNameOf(opened);
+  if (name === undefined || !files.exists("rust/Cargo.toml")) return root;
+  const packages = [name.replaceAll("-", "_"), ...(settings.values["python-packages"] ?? [])];
+  const isInSrc = packages.some((directory) => files.exists(join("src", directory, "__init__.py")));
+  return isInSrc ? join(root, "src") : root;
+}

@@ -1,0 +1,116 @@
+import * as v from "valibot";
+
+/** An optional key with its description. */
+export function setting<Schema extends v.GenericSchema>(schema: Schema, description: string) {
+  return v.optional(v.pipe(schema, v.description(description)));
+}
+
+export const BINDINGS = ["pyo3", "pyo3-ffi", "cffi", "uniffi", "bin"] as const;
+export const AUDIT_MODES = ["repair", "check", "warn", "skip"] as const;
+
+export const strings = v.array(v.string());
+
+const format = v.picklist(["sdist", "wheel"]);
+const formatPattern = v.strictObject({
+  path: v.string(),
+  format: v.union([format, v.array(format)]),
+});
+const outDirPattern = v.strictObject({
+  path: v.string(),
+  from: v.literal("out-dir"),
+  to: v.string(),
+  "crate-name": v.optional(v.string()),
+  // maturin documents the first spelling and reads the second.
+  crate_name: v.optional(v.string()),
+});
+const PATTERN_FORMS = 'expected a glob, or { path = "glob", format = "sdist" or "wheel" }';
+
+const conditionalFeature = v.strictObject({
+  feature: v.string(),
+  "python-version": v.optional(v.string()),
+  "python-implementation": v.optional(v.string()),
+});
+
+const cargoTarget = v.strictObject({
+  name: v.string(),
+  kind: v.optional(v.picklist(["bin", "cdylib", "dylib", "lib", "rlib", "staticlib"])),
+});
+
+const targetSettings = v.strictObject({
+  "macos-deployment-target": v.optional(v.string()),
+  "macosx-deployment-target": v.optional(v.string()),
+});
+
+/** The keys of `[tool.maturin]`, which `[tool.dynameta]` takes too. */
+export const MATURIN_ENTRIES = {
+  "module-name": setting(v.string(), "The extension's dotted import name, such as `demo._core`"),
+  "python-source": setting(v.string(), "The directory that holds the Python packages"),
+  "python-packages": setting(strings, "More packages to include, from `python-source`"),
+  "manifest-path": setting(v.string(), "The path of the crate's Cargo.toml"),
+  bindings: setting(v.picklist(BINDINGS), "How Python calls the crate; detected by default"),
+  include: setting(
+    v.array(
+      v.union(
+        [v.string(), formatPattern, outDirPattern],
+        `${PATTERN_FORMS}, or { path = "glob", from = "out-dir", to = "package/" }`,
+      ),
+    ),
+    "More files for the archives, from the project or from a build script's OUT_DIR",
+  ),
+  exclude: setting(
+    v.array(v.union([v.string(), formatPattern], PATTERN_FORMS)),
+    "Files to leave out of the archives",
+  ),
+  data: setting(v.string(), "The wheel's data directory; by default `<module-name>.data`"),
+  "sdist-generator": setting(
+    v.picklist(["cargo", "git"]),
+    "Whether the sdist holds the crate's files or all that git tracks",
+  ),
+  features: setting(
+    v.array(
+      v.union(
+        [v.string(), conditionalFeature],
+        'expected a name, or { feature = "name", python-version = ">=3.11", python-implementation = "cpython" }',
+      ),
+    ),
+    "Cargo features to enable, always or for some Pythons",
+  ),
+  "all-features": setting(v.boolean(), "Enable every Cargo feature"),
+  "no-default-features": setting(v.boolean(), "Do not enable the `default` Cargo feature"),
+  profile: setting(v.string(), "The Cargo profile"),
+  "editable-profile": setting(v.string(), "The Cargo profile of editable installs"),
+  locked: setting(v.boolean(), "Require that Cargo.lock is up to date"),
+  frozen: setting(v.boolean(), "Like `locked`, and use no network"),
+  config: setting(strings, "Values for cargo's `--config`"),
+  "unstable-flags": setting(strings, "Values for cargo's `-Z`"),
+  "rustc-args": setting(strings, "Arguments to rustc for the final crate"),
+  targets: setting(v.array(cargoTarget), "Build only these Cargo targets"),
+  strip: setting(v.boolean(), "Strip symbols from what is built"),
+  compatibility: setting(v.string(), "The Linux tag to require, such as `manylinux_2_28`"),
+  manylinux: setting(v.string(), "An older name of `compatibility`"),
+  auditwheel: setting(v.picklist(AUDIT_MODES), "What to do about outside shared libraries"),
+  "skip-auditwheel": setting(v.boolean(), 'An older form of `auditwheel = "skip"`'),
+  target: setting(v.record(v.string(), targetSettings), "Settings by target triple"),
+  "use-base-python": setting(
+    v.boolean(),
+    "Accepted for maturin's sake: a new virtual environment never causes a rebuild",
+  ),
+  "include-import-lib": setting(v.boolean(), "On Windows, pack the import library too"),
+  sbom: setting(
+    v.strictObject({
+      include: v.optional(strings),
+      rust: v.optional(v.boolean()),
+      auditwheel: v.optional(v.boolean()),
+    }),
+    "`include` lists files for `.dist-info/sboms`; no SBOM is generated",
+  ),
+};
+
+/** Keys of maturin's that change nothing here, and what to do instead. */
+export const UNIMPLEMENTED_KEYS: ReadonlyMap<string, string> = new Map([
+  ["pgo-command", "for profile-guided builds, pass `-Cprofile-use` in RUSTFLAGS"],
+  ["pgo-dependency-group", "for profile-guided builds, pass `-Cprofile-use` in RUSTFLAGS"],
+  ["generate-ci", "only `maturin generate-ci` reads it; remove it if you no longer run that"],
+]);
+
+export const maturinSchema = v.strictObject(MATURIN_ENTRIES);

@@ -1,0 +1,56 @@
+import { DynametaError, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import type { BuildState } from "../../core/resolve/provider.ts";
+import type { OpenedProject } from "../../core/resolve/result.ts";
+import { buildFacts } from "../overrides/facts.ts";
+import type { BuildRequest } from "../request.ts";
+import type { SourcePlan } from "../sources/plan.ts";
+import type { BuildPlan } from "./build-plan.ts";
+import { type BuildFlags, choice, readBuildArguments } from "./flags.ts";
+import { AUDIT_MODES } from "./maturin-schema.ts";
+import { type BuildSettings, readSettings } from "./settings.ts";
+import { sourcePlanOf } from "./sources.ts";
+import { planUnits } from "./units.ts";
+
+export interface PlanOptions {
+  readonly state: BuildState;
+  readonly flags?: BuildFlags | undefined;
+  /** This is the retry that `if.failed` asks for. */
+  readonly failed?: boolean | undefined;
+}
+
+/** Reads and checks every build setting. It starts no program, unless an override's test does. */
+export async function planBuild(
+  opened: OpenedProject,
+  request: BuildRequest,
+  { state, flags: givenFlags, failed = false }: PlanOptions,
+): Promise<BuildPlan> {
+  const warn = warnerOf(request);
+  const facts = buildFacts(request, opened, state, failed);
+  const settings = await readSettings(opened.pyproject, facts, warn);
+  const flags = state === "sdist" ? {} : { ...(await readBuildArguments(request)), ...givenFlags };
+  const editable = state === "editable" || state === "metadata_editable";
+  const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
+  const sources = await sourcePlanOf(opened, request, { settings, flags, units, layout, warn });
+  return { settings, flags, units, sources, auditwheel: auditModeOf(settings, flags) };
+}
+
+function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["auditwheel"] {
+  if (flags.auditwheel !== undefined) return choice("auditwheel", flags.auditwheel, AUDIT_MODES);
+  if (flags["skip-auditwheel"]) return "skip";
+  return values.auditwheel ?? (values["skip-auditwheel"] ? "skip" : undefined);
+}
+
+/** Which files an sdist is made from. */
+export async function planSources(
+  opened: OpenedProject,
+  request: BuildRequest,
+): Promise<SourcePlan> {
+  return (await planBuild(opened, request, { state: "sdist" })).sources;
+}
+
+export function warnerOf({ strict, onWarning }: BuildRequest): Warn {
+  return (message, details) => {
+    if (strict) throw new DynametaError(message, details);
+    onWarning({ severity: "warning", message, ...details });
+  };
+}
