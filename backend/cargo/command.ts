@@ -1,0 +1,66 @@
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { satisfies } from "../../core/standards/specifier.ts";
+import type { Feature, RustUnit } from "../config/build-plan.ts";
+import type { Place } from "../platform/programs.ts";
+import { runProgram } from "../process.ts";
+import type { Interpreter } from "../request.ts";
+
+/** The arguments of `cargo rustc` for a unit, around those that the platform adds. */
+export function rustcCommand(
+  unit: RustUnit,
+  interpreter: Interpreter | undefined,
+  added: { cargoArguments: readonly string[]; rustcArguments: readonly string[] },
+): string[] {
+  const { product, crate } = unit;
+  const isOnlyCdylib = crate.library?.types.join() === "cdylib";
+  const library = ["--lib", ...(isOnlyCdylib ? [] : ["--crate-type=cdylib"])];
+  const rustcArguments = [...unit.rustcArguments, ...added.rustcArguments];
+  return [
+    "rustc",
+    "--message-format=json-render-diagnostics",
+    `--manifest-path=${crate.manifest}`,
+    ...(product.kind === "library" ? library : [`--bin=${product.binary}`]),
+    `--profile=${unit.profile}`,
+    ...featureArguments(unit, interpreter),
+    ...unit.cargoArguments,
+    ...added.cargoArguments,
+    ...(rustcArguments.length > 0 ? ["--", ...rustcArguments] : []),
+  ];
+}
+
+function featureArguments(unit: RustUnit, interpreter: Interpreter | undefined): string[] {
+  const names = unit.features.filter((feature) => holds(feature, interpreter));
+  return names.length === 0 ? [] : [`--features=${names.map(({ name }) => name).join(",")}`];
+}
+
+function holds(feature: Feature, interpreter: Interpreter | undefined): boolean {
+  const { pythonVersion, pythonImplementation } = feature;
+  const version = interpreter?.version.slice(0, 2).join(".");
+  const implementation = interpreter?.implementation;
+  return (
+    (pythonVersion === undefined || (version !== undefined && satisfies(version, pythonVersion))) &&
+    (pythonImplementation === undefined || pythonImplementation.toLowerCase() === implementation)
+  );
+}
+
+/** Runs cargo, whose progress and diagnostics go to the user, and returns its standard output. */
+export async function runCargo(
+  args: readonly string[],
+  place: Place,
+  failure: string,
+): Promise<string[]> {
+  const lines: string[] = [];
+  const { status } = await runProgram(place.environment.CARGO || "cargo", args, {
+    cwd: place.directory,
+    env: place.environment,
+    stream: true,
+    onLine: (line) => lines.push(line),
+    help: "install Rust from https://rustup.rs, and make sure that cargo is on PATH",
+  });
+  if (status === 0) return lines;
+  const shown = args.filter((argument) => !argument.startsWith("--message-format"));
+  throw new DynametaError(failure, {
+    notes: [`\`cargo ${shown.join(" ")}\` ended with status ${status}`],
+    help: "cargo's own messages are above",
+  });
+}

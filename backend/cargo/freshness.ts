@@ -1,0 +1,27 @@
+import { readdirSync, statSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { isInside } from "../../core/files/project-files.ts";
+
+const SLACK_MILLISECONDS = 2000;
+
+/**
+ * Cargo takes a source that is older than its last build to be unchanged, and an sdist's files
+ * are dated long ago. With a target directory that outlives the unpacked copy, it would hand back
+ * what it built from an earlier sdist. So a copy with restored dates is given today's, once.
+ */
+export function dateUnpackedSources(sdistRoot: string, targetDirectory: string): void {
+  if (isInside(sdistRoot, targetDirectory)) return;
+  const marker = join(sdistRoot, "PKG-INFO");
+  const { mtimeMs, ctimeMs } = statSync(marker);
+  if (ctimeMs - mtimeMs < SLACK_MILLISECONDS) return;
+  const now = new Date();
+  try {
+    for (const item of readdirSync(sdistRoot, { recursive: true, withFileTypes: true })) {
+      const file = join(item.parentPath, item.name);
+      if (item.isFile() && file !== marker) utimesSync(file, now, now);
+    }
+    utimesSync(marker, new Date(), new Date());
+  } catch {
+    // A read-only tree is not a frontend's fresh copy, and has to build as it is.
+  }
+}

@@ -1,0 +1,69 @@
+import { constants, copyFileSync, readdirSync } from "node:fs";
+import { join, posix } from "node:path";
+import { globSync } from "tinyglobby";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { statIfExists } from "../../core/files/project-files.ts";
+import type { Entry } from "../archive/entry.ts";
+import type { OutDirRule, RustUnit } from "../config/build-plan.ts";
+
+const LISTED_NAMES = 10;
+
+/** Copies the files that a unit's rules ask for: a build script rewrites them in place. */
+export function takeOutDirFiles(
+  unit: RustUnit,
+  outDirs: ReadonlyMap<string, string>,
+  directory: string,
+): Entry[] {
+  const sources = new Map<string, string>();
+  for (const rule of unit.outDirRules) {
+    for (const [path, file] of matchesOf(rule, outDirOf(rule, outDirs))) {
+      const destination = posix.join(rule.destination, path);
+      const other = sources.get(destination) ?? file;
+      if (other !== file) {
+        throw new DynametaError(`two generated files would both be ${quote(destination)}`, {
+          location: rule.location,
+          notes: [`one is ${other}`, `the other is ${file}`],
+          help: "send one of them to another package",
+        });
+      }
+      sources.set(destination, file);
+    }
+  }
+  return [...sources].map(([path, source], index) => {
+    const file = join(directory, `generated-${index}`);
+    copyFileSync(source, file, constants.COPYFILE_FICLONE);
+    return { path, content: { file } };
+  });
+}
+
+function outDirOf(rule: OutDirRule, outDirs: ReadonlyMap<string, string>): string {
+  const outDir = outDirs.get(rule.crate);
+  if (outDir !== undefined) return outDir;
+  throw new DynametaError(`the crate ${quote(rule.crate)} has no OUT_DIR to take files from`, {
+    location: rule.location,
+    help: "only a crate of this build that has a build script (build.rs) has one",
+  });
+}
+
+/** Each file's path below the rule's destination, and on disk. */
+function matchesOf({ source, location }: OutDirRule, outDir: string): [string, string][] {
+  const text = "glob" in source ? source.glob : source.path;
+  const whole = join(outDir, text);
+  const name = posix.basename(text);
+  let matches: [string, string][];
+  if ("glob" in source) matches = filesIn(outDir, text).map((path) => [path, join(outDir, path)]);
+  else if (statIfExists(whole)?.isFile()) matches = [[name, whole]];
+  else matches = filesIn(whole, "**").map((path) => [posix.join(name, path), join(whole, path)]);
+  if (matches.length > 0) return matches;
+
+  const present = readdirSync(outDir).sort().slice(0, LISTED_NAMES).join(", ") || "nothing";
+  throw new DynametaError(`the build script generated no ${quote(text)}`, {
+    location,
+    notes: [`its OUT_DIR is ${outDir}, which holds ${present}`],
+    help: "give a path that starts from OUT_DIR, and check that build.rs writes it",
+  });
+}
+
+function filesIn(directory: string, pattern: string): string[] {
+  return globSync(pattern, { cwd: directory, dot: true, braceExpansion: false, extglob: false });
+}

@@ -1,0 +1,57 @@
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import type { BuildState } from "../../core/resolve/provider.ts";
+import type { OpenedProject } from "../../core/resolve/result.ts";
+import { Interrupted } from "../cleanup.ts";
+import { type BuildSettings, readSettings } from "../config/settings.ts";
+import { buildFacts } from "../overrides/facts.ts";
+import { whyStrict } from "../overrides/forgive.ts";
+import type { BuildRequest } from "../request.ts";
+import type { WheelRequest } from "./build.ts";
+
+/** Whether `optional` or a retry may answer an error: never a bug of ours, nor Ctrl-C. */
+export function isFailure(error: unknown): error is DynametaError {
+  return error instanceof DynametaError && !(error instanceof Interrupted);
+}
+
+/** Why no failure may be forgiven, if none may. `dynameta develop` makes nothing to publish. */
+export function strictnessOf(request: WheelRequest): string | undefined {
+  return whyStrict(request.editable ? { ...request, caller: "frontend" } : request);
+}
+
+export function withNotes(error: DynametaError, notes: readonly string[]): DynametaError {
+  if (notes.length === 0) return error;
+  const { message, location, help } = error;
+  return new DynametaError(message, { location, notes: [...error.notes, ...notes], help });
+}
+
+/** The project's own words for this moment, if it has any. */
+export async function projectMessage(
+  settings: BuildSettings,
+  key: "after-failure" | "after-success",
+): Promise<string | undefined> {
+  const template = settings.values.messages?.[key];
+  if (!template) return undefined;
+  const { formatMessage } = await import("../overrides/messages.ts");
+  return (await formatMessage(template, settings.facts, settings.locate("messages", key))).trim();
+}
+
+export async function refuseIfAsked(opened: OpenedProject, settings: BuildSettings): Promise<void> {
+  if (!settings.values.fail) return;
+  const name = opened.pyproject.get("project", "name");
+  const subject = typeof name === "string" ? quote(name) : "the project";
+  const help = await projectMessage(settings, "after-failure");
+  throw new DynametaError(`${subject} refuses to be built here`, {
+    location: help === undefined ? settings.locate("fail") : undefined,
+    help: help ?? "an override in its pyproject.toml sets `fail = true` under these conditions",
+  });
+}
+
+/** For the metadata hooks, which need no other setting. The build itself gives the warnings. */
+export async function refuseEarly(
+  opened: OpenedProject,
+  request: BuildRequest,
+  state: BuildState,
+): Promise<void> {
+  const facts = buildFacts(request, opened, state);
+  await refuseIfAsked(opened, await readSettings(opened.pyproject, facts, () => {}));
+}
