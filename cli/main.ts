@@ -14,6 +14,8 @@ const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["metadata", () => import("./metadata.ts")],
   ["explain", () => import("./explain.ts")],
   ["check", () => import("./check.ts")],
+  ["build", () => import("./build.ts")],
+  ["develop", () => import("./develop.ts")],
   ["providers", () => import("./providers.ts")],
 ]);
 

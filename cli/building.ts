@@ -1,0 +1,69 @@
+import { dirname, join, resolve } from "node:path";
+import { type BuildFlags, parseFlags, WHEEL_FLAGS } from "../backend/config/flags.ts";
+import type { BuildRequest } from "../backend/request.ts";
+import { printDiagnostic, printStatus } from "../core/diagnostics/console.ts";
+import { relativePosix, statIfExists } from "../core/files/project-files.ts";
+import { type Arguments, UsageError } from "./command.ts";
+
+/** What `build` and `develop` take from a command line. Its paths start from our directory. */
+export function readBuildCommand(
+  args: Arguments,
+  outputDirectory: string,
+): { request: BuildRequest; flags: BuildFlags } {
+  // Only after `--` can a positional start with a hyphen, and what follows is rustc's.
+  const cut = args.positionals.findIndex((word) => word.startsWith("-"));
+  const [given, extra] = cut === -1 ? args.positionals : args.positionals.slice(0, cut);
+  if (extra !== undefined) {
+    throw new UsageError(
+      `unexpected argument \`${extra}\``,
+      "repeat a flag for each of its values",
+    );
+  }
+  const { "manifest-path": manifest, ...flags } = parseFlags([
+    ...Object.keys(WHEEL_FLAGS).flatMap((name) => wordsOf(args, name)),
+    ...(cut === -1 ? [] : ["--", ...args.positionals.slice(cut)]),
+  ]);
+  const path = given ?? (manifest === undefined ? "." : projectAbove(resolve(manifest)));
+  const root = statIfExists(path)?.isFile() ? dirname(path) : path;
+  const targetDirectory = flags["target-dir"] || process.env.CARGO_TARGET_DIR;
+  const shown = new Set<string>();
+  const request: BuildRequest = {
+    path,
+    outputDirectory: resolve(outputDirectory),
+    caller: "command",
+    // As a setting, the manifest counts for the sdist too.
+    settings: {
+      ...args.settings(),
+      ...(manifest && { "manifest-path": relativePosix(resolve(root), resolve(manifest)) }),
+    },
+    environment: process.env,
+    strict: args.has("strict"),
+    onWarning(warning) {
+      // The sdist and each wheel would all give the same ones.
+      if (!shown.has(warning.message)) printDiagnostic(warning);
+      shown.add(warning.message);
+    },
+    onStatus: flags.quiet ? () => {} : printStatus,
+  };
+  const interpreter = flags.interpreter?.map((name) => (/[/\\]/.test(name) ? resolve(name) : name));
+  return {
+    request,
+    flags: {
+      ...flags,
+      ...(interpreter && { interpreter }),
+      ...(targetDirectory && { "target-dir": resolve(targetDirectory) }),
+    },
+  };
+}
+
+function wordsOf(args: Arguments, name: string): string[] {
+  const values = args.values(name).map((value) => `--${name}=${value}`);
+  return values.length === 0 && args.has(name) ? [`--${name}`] : values;
+}
+
+function projectAbove(manifest: string): string {
+  for (let directory = dirname(manifest); ; directory = dirname(directory)) {
+    if (statIfExists(join(directory, "pyproject.toml")) !== undefined) return directory;
+    if (directory === dirname(directory)) return dirname(manifest);
+  }
+}

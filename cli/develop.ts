@@ -1,0 +1,30 @@
+import { COMPILE_FLAGS } from "../backend/config/flags.ts";
+import { readBuildCommand } from "./building.ts";
+import { type Command, PROJECT_OPTIONS } from "./command.ts";
+
+export default {
+  summary: "Install the project as an editable into the active environment",
+  usage: "develop [OPTIONS] [PATH] [-- RUSTC_FLAGS]",
+  options: {
+    extras: { short: "E", value: "LIST", help: "Also install these extras' dependencies" },
+    group: { short: "G", value: "NAME", help: "Also install this dependency group" },
+    uv: { help: "Install with uv (the default in an environment that has no pip)" },
+    "pip-path": { value: "FILE", help: "Install with this pip" },
+    "skip-install": { help: "Only put the extension into the source tree" },
+    ...PROJECT_OPTIONS,
+    ...COMPILE_FLAGS,
+  },
+  async run(args) {
+    const { request, flags } = readBuildCommand(args, ".");
+    const list = (name: string): string[] => args.values(name).flatMap((text) => text.split(","));
+    await (await import("../backend/wheel/develop.ts")).develop(request, {
+      flags,
+      extras: list("extras"),
+      groups: list("group"),
+      uv: args.has("uv"),
+      pip: args.value("pip-path"),
+      skipInstall: args.has("skip-install"),
+    });
+    return 0;
+  },
+} satisfies Command;
