@@ -162,7 +162,7 @@ export class Resolver {
       const help = `add \`${field} = "..."\`${otherWay}`;
       return new DynametaError(`[project] has no \`${field}\``, { location, notes, help });
     }
-    return new DynametaError(`there is no [project] table, and nothing else gives a \`${field}\``, {
+    return new DynametaError("found no [project] table, nor a name and a version elsewhere", {
       location,
       notes,
       help: "name a Python project's directory, or add [project] to its pyproject.toml",

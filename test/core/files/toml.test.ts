@@ -1,0 +1,42 @@
+import test from "ava";
+import { TomlDocument } from "../../../core/files/toml.ts";
+
+const TEXT = `# [decoy]
+text = """
+[decoy]
+a = \\""" ""
+""""
+"quoted.key" . b = 'x # y'
+[[list]]
+a = 1
+[[list]]
+a = [ # first
+  "one", { deep = 1979-05-27 07:32:00 },
+]
+[list.below]
+c = true # why
+`;
+
+test("keys and items are found past strings, comments and arrays of tables", (t) => {
+  const document = new TomlDocument(TEXT, "/f.toml");
+  const at = (...path) => {
+    const { line, column, length } = document.locate(...path);
+    return [line, TEXT.split("\n")[line - 1].substr(column - 1, length)];
+  };
+  t.deepEqual(at("quoted.key", "b"), [6, "'x # y'"]);
+  t.deepEqual(at("list", 0, "a"), [8, "1"]);
+  t.deepEqual(at("list", 1, "a", 0), [11, '"one"']);
+  t.deepEqual(at("list", 1, "a", 1, "deep"), [11, "1979-05-27 07:32:00"]);
+  t.deepEqual(at("list", 1, "below", "c"), [14, "true"]);
+  t.deepEqual(at("list", 1, "below", "absent"), [13, "[list.below]"]);
+  t.is(document.locate("decoy").line, undefined);
+});
+
+test("inherited properties are no keys", (t) => {
+  t.is(new TomlDocument("a = {}", "/f.toml").get("a", "constructor"), undefined);
+});
+
+test("broken or endlessly nested TOML is a located error", (t) => {
+  t.is(t.throws(() => new TomlDocument("\na = 1.0.0", "/f.toml")).location.line, 2);
+  t.throws(() => new TomlDocument(`a = ${"[".repeat(1e5)}`, "/f.toml"), { message: /TOML/ });
+});
