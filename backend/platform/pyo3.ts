@@ -35,8 +35,7 @@ export function planPyo3(job: CompileJob): Pick<CompilePlan, "environment" | "fi
 function pythonVariables(python: Interpreter, environment: Environment): Record<string, string> {
   const { executable, implementation, implementationVersion, abiFlags, pointerBits } = python;
   const base = python.baseExecutable || executable;
-  const venv = dirname(dirname(executable)) + sep;
-  const packages = base === executable ? [] : python.path.filter((path) => path.startsWith(venv));
+  const packages = dirname(base) === dirname(executable) ? [] : venvPackages(python);
   const searchPath = [environment.PYTHONPATH || [], packages].flat().join(delimiter);
   const build = `${implementation}-${implementationVersion}-${python.version.join(".")}${abiFlags}`;
   return {
@@ -45,6 +44,13 @@ function pythonVariables(python: Interpreter, environment: Environment): Record<
     PYO3_ENVIRONMENT_SIGNATURE: `${build}-${pointerBits}bit`,
     ...(packages.length > 0 && { PYTHONPATH: searchPath }),
   };
+}
+
+/** The environment's site-packages, and what its `.pth` files added after that. */
+function venvPackages({ executable, path }: Interpreter): readonly string[] {
+  const venv = dirname(dirname(executable)) + sep;
+  const first = path.findIndex((entry) => entry.startsWith(venv) && entry.endsWith("-packages"));
+  return first === -1 ? [] : path.slice(first);
 }
 
 /** Only keys that every PyO3 knows. It lowers the version itself for an `abi3` feature. */

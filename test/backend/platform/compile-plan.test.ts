@@ -108,6 +108,12 @@ test("isolated environments of one Python look alike to PyO3, and other Pythons 
   t.is(new Set(signatures).size, 3);
 });
 
+test("a Python outside any environment adds nothing to PYTHONPATH", (t) => {
+  const path = ["/usr/lib/python3.12", "/usr/lib/python3.12/site-packages"];
+  const interpreter = cpython(12, "", { baseExecutable: "/usr/bin/python3.12", path });
+  t.false("PYTHONPATH" in plan(on(LINUX), { interpreter }).environment);
+});
+
 test("a cross build describes its Python in a file, unless the user has one", async (t) => {
   const target = on(LINUX, { requested: LINUX_ARM });
   const cross = plan(target, {
