@@ -8,10 +8,11 @@ import {
   limitError,
   quote,
   type Readme,
+  readmeContentType,
 } from "../../core/sdk.ts";
 import { interpretText, requireExtra, type TextContext } from "../text/by-field.ts";
 import { meaningfulLines } from "../text/lines.ts";
-import { contentTypeOf, contentTypeOption } from "../text/readme.ts";
+import { contentTypeOption } from "../text/readme.ts";
 import { readRequirements } from "./requirements.ts";
 
 export default defineProvider({
@@ -76,7 +77,7 @@ async function readReadme(
 ): Promise<Readme> {
   const text = (await readTexts(paths, context)).join("\n");
   // Plain text, such as a LICENSE at the end, can be part of either markup.
-  const types = new Set(paths.map(contentTypeOf).filter((type) => type !== undefined));
+  const types = new Set(paths.map(readmeContentType).filter((type) => type !== undefined));
   if (types.size > 1) types.delete("text/plain");
   const type = givenType ?? (types.size === 1 ? [...types][0] : undefined);
   if (type !== undefined) return { text, "content-type": type };

@@ -4,12 +4,12 @@ import {
   type ProviderContext,
   quote,
   type Readme,
+  readmeContentType,
   valueAt,
 } from "../../core/sdk.ts";
 import { parseRequirementsText } from "../file/requirements.ts";
 import { locateLine, meaningfulLines } from "./lines.ts";
 import { parsePerson } from "./people.ts";
-import { contentTypeOf } from "./readme.ts";
 import { parseTableField } from "./tables.ts";
 
 export type TextContext = ProviderContext<unknown>;
@@ -92,6 +92,6 @@ function singleLine(text: string, { field }: TextContext, origin: Location): str
 
 function readme(text: string, context: TextContext, origin: Location): Readme {
   const given = valueAt(context.options, ["content-type"]);
-  const type = typeof given === "string" ? given : contentTypeOf(origin.file);
+  const type = typeof given === "string" ? given : readmeContentType(origin.file);
   return { text, "content-type": type ?? "text/plain" };
 }
