@@ -1,12 +1,13 @@
 // Writes bundle/, from which both the npm package and the Python wheel are packed.
 
-import { cpSync, existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { findAssets } from "./bundle/assets.mjs";
-import { bundleChunks, bundleLaunchers, bundleLibrary } from "./bundle/code.mjs";
+import { bundleLaunchers, bundleLibrary, bundleProgram } from "./bundle/code.mjs";
 import { writeNotices } from "./bundle/notices.mjs";
 import { writeTypes } from "./bundle/types.mjs";
 
+const LAYERS = ["core", "providers", "backend", "cli"];
 const LIBRARY = ["index.ts", "sdk.ts", "testing.ts"];
 
 /** The importable package: the shim, with all that it needs at run time in `js/`. */
@@ -14,23 +15,32 @@ function writePythonPackage(output) {
   const target = join(output, "python/dynameta");
   const filter = (path) => !path.includes("__pycache__");
   cpSync("backend/python/dynameta", target, { recursive: true, filter });
-  for (const part of ["bin", "chunks", "lib", "assets"]) {
+  for (const part of ["bin", "lib", "assets"]) {
     mkdirSync(join(output, part), { recursive: true });
     cpSync(join(output, part), join(target, "js", part), { recursive: true });
   }
 }
 
+function findSources() {
+  return LAYERS.flatMap((top) =>
+    readdirSync(top, { recursive: true }).map((path) => resolve(top, path)),
+  )
+    .filter((path) => path.endsWith(".ts"))
+    .sort();
+}
+
 async function writeBundle(output) {
-  const assets = findAssets(["core", "providers", "backend", "cli"].filter(existsSync));
+  const sources = findSources();
+  const assets = findAssets(sources);
   const library = LIBRARY.filter(existsSync);
-  const [chunks, modules] = await Promise.all([
-    bundleChunks(output, assets),
+  const [program, modules] = await Promise.all([
+    bundleProgram(output, assets, sources),
     bundleLibrary(output, assets, library),
     bundleLaunchers(output),
     writeTypes(join(output, "types"), library),
   ]);
   for (const [source, shipped] of assets.files) cpSync(source, join(output, shipped));
-  writeNotices(join(output, "NOTICES"), [chunks, modules]);
+  writeNotices(join(output, "NOTICES"), [program, modules]);
   writePythonPackage(output);
 }
 

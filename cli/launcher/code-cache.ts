@@ -7,70 +7,68 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, isAbsolute, join, sep } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
 import type { Script } from "node:vm";
 
-const KEPT_MILLISECONDS = 14 * 24 * 60 * 60 * 1000;
+const KEPT_FILES = 32;
 const WRITABLE_BY_OTHERS = 0o022;
 
 /**
- * V8's compiled code for each chunk, kept in the user's cache folder so that it outlives isolated
- * build environments. V8 compares only the length of a source, so each file opens with the whole
- * source that it was made from. Any failure here costs time and nothing else.
+ * V8's compiled code, kept in the user's cache folder so that it outlives isolated build
+ * environments. Any failure here costs time and nothing else.
+ *
+ * A file holds the source, a line of JSON that lists the modules that had run, and the code. V8
+ * would compare only the length of the source, and a hash would need `node:crypto`, which is slow.
  */
 export class CodeCache {
-  readonly #directory: string | undefined;
+  private readonly path: string | undefined;
+  private readonly source: Buffer;
 
-  constructor(environment: NodeJS.ProcessEnv) {
-    const directory = cacheDirectory(environment);
-    this.#directory = directory !== undefined && isPrivate(directory) ? directory : undefined;
+  constructor(purpose: string, source: Buffer) {
+    const directory = cacheDirectory();
+    const name = `${process.version}-${process.arch}-${source.length}-${purpose}.cache`;
+    const isUsable = directory !== undefined && /^[\w-]+$/.test(purpose) && isPrivate(directory);
+    this.path = isUsable ? `${directory}/${name}` : undefined;
+    this.source = source;
   }
 
-  read(name: string, source: Buffer): Buffer | undefined {
-    if (this.#directory === undefined) return undefined;
+  read(): { modules: number[]; code: Buffer } | undefined {
+    const { path, source } = this;
+    if (path === undefined) return undefined;
     try {
-      const stored = readFileSync(this.#directory + sep + fileName(name, source));
-      const matches = source.compare(stored, 0, source.length) === 0;
-      return matches ? stored.subarray(source.length) : undefined;
+      const stored = readFileSync(path);
+      if (source.compare(stored, 0, source.length) !== 0) return undefined;
+      const lineEnd = stored.indexOf(10, source.length);
+      const modules = JSON.parse(stored.toString("utf8", source.length, lineEnd));
+      return { modules, code: stored.subarray(lineEnd + 1) };
     } catch {
       return undefined;
     }
   }
 
-  /** By then, V8 has also compiled the functions that were called. */
-  writeAtExit(name: string, source: Buffer, script: Script): void {
-    if (this.#directory === undefined) return;
-    if (this.#pending.length === 0) process.on("exit", this.#flush.bind(this, this.#directory));
-    this.#pending.push({ name, source, script });
-  }
-
-  readonly #pending: { name: string; source: Buffer; script: Script }[] = [];
-
-  #flush(directory: string): void {
+  write(modules: readonly number[], script: Script): void {
+    const { path, source } = this;
+    if (path === undefined) return;
+    const line = Buffer.from(`${JSON.stringify(modules)}\n`);
+    const draft = `${path}.${process.pid}.tmp`;
     try {
-      mkdirSync(directory, { recursive: true, mode: 0o700 });
-      removeOldFiles(directory);
-      const draft = join(directory, `${process.pid}.tmp`);
-      for (const { name, source, script } of this.#pending) {
-        writeFileSync(draft, Buffer.concat([source, script.createCachedData()]), { flag: "wx" });
-        renameSync(draft, join(directory, fileName(name, source)));
-      }
+      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      removeOldest(dirname(path));
+      const content = Buffer.concat([source, line, script.createCachedData()]);
+      writeFileSync(draft, content, { flag: "wx", mode: 0o600 });
+      renameSync(draft, path);
     } catch {
       // The next run compiles again.
     }
   }
 }
 
-function fileName(name: string, source: Buffer): string {
-  return `${process.version}-${process.arch}-${source.length}-${name}.cache`;
-}
-
-function cacheDirectory(environment: NodeJS.ProcessEnv): string | undefined {
-  const { NODE_DISABLE_COMPILE_CACHE, XDG_CACHE_HOME, LOCALAPPDATA, HOME } = environment;
+function cacheDirectory(): string | undefined {
+  const { NODE_DISABLE_COMPILE_CACHE, XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env;
   if (NODE_DISABLE_COMPILE_CACHE) return undefined;
   const inHome = process.platform === "darwin" ? "Library/Caches" : ".cache";
-  const base = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && join(HOME, inHome));
-  return base && isAbsolute(base) ? join(base, "dynameta") : undefined;
+  const base = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && `${HOME}/${inHome}`);
+  return base && isAbsolute(base) ? `${base}/dynameta` : undefined;
 }
 
 /** Whether nobody else can write to `path`, or to the folder that it would be created in. */
@@ -85,12 +83,11 @@ function isPrivate(path: string): boolean {
   }
 }
 
-function removeOldFiles(directory: string): void {
-  for (const name of readdirSync(directory)) {
-    const path = join(directory, name);
-    const status = statSync(path, { throwIfNoEntry: false });
-    if (status?.isFile() && Date.now() - status.mtimeMs > KEPT_MILLISECONDS) {
-      rmSync(path, { force: true });
-    }
-  }
+/** Makes room for one more file. */
+function removeOldest(directory: string): void {
+  const newestFirst = readdirSync(directory)
+    .map((name) => join(directory, name))
+    .map((path) => ({ path, time: statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0 }))
+    .sort((a, b) => b.time - a.time);
+  for (const { path } of newestFirst.slice(KEPT_FILES - 1)) rmSync(path, { force: true });
 }

@@ -1,6 +1,5 @@
-import { loadEntry } from "./chunks.ts";
+/** The npm package's command. */
 
-const { main } = loadEntry<typeof import("../main.ts")>("main.js");
-main(process.argv.slice(2)).then((status) => {
-  process.exitCode = status;
-});
+import { runCommand } from "./command.ts";
+
+runCommand(process.argv.slice(2));

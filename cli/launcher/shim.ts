@@ -5,7 +5,8 @@
 
 import { readFileSync, writeFileSync } from "node:fs";
 import type { HookCall } from "../../backend/hooks.ts";
-import { loadEntry } from "./chunks.ts";
+import { runCommand } from "./command.ts";
+import { loadProgram } from "./load.ts";
 
 const CHANNEL = 0;
 
@@ -15,16 +16,16 @@ interface Request {
   readonly call: HookCall | { readonly argv: string[] };
 }
 
-async function serve({ call }: Request): Promise<number> {
-  if ("argv" in call) return loadEntry<typeof import("../main.ts")>("main.js").main(call.argv);
-  const { runHook } = loadEntry<typeof import("../../backend/hooks.ts")>("hooks.js");
-  return runHook(call, (result) => writeFileSync(CHANNEL, JSON.stringify(result)));
+async function answer(call: HookCall): Promise<void> {
+  const { runHook } = await loadProgram(call.hook).loadHooks();
+  const result = await runHook(call);
+  if (result === undefined) process.exitCode = 1;
+  else writeFileSync(CHANNEL, JSON.stringify(result));
 }
 
-const request: Request = JSON.parse(readFileSync(CHANNEL, "utf8"));
+const { withheld, call }: Request = JSON.parse(readFileSync(CHANNEL, "utf8"));
 // Tells the shim that this Node is suitable, whatever happens next.
 writeFileSync(CHANNEL, "\n");
-Object.assign(process.env, request.withheld);
-serve(request).then((status) => {
-  process.exitCode = status;
-});
+Object.assign(process.env, withheld);
+if ("argv" in call) runCommand(call.argv);
+else answer(call);

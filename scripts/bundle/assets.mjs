@@ -1,18 +1,15 @@
 // Source code names a shipped file as `new URL("./file", import.meta.url)`, which works unbundled.
 // A TypeScript file that is named so becomes an ES module of its own; any other file is copied.
 
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
 
 const REFERENCE = /new URL\(\s*"(\.[^"]+)",\s*import\.meta\.url,?\s*\)/g;
 
 /** Both maps lead from a source file to its path in the bundle. */
-export function findAssets(directories) {
+export function findAssets(sources) {
   const files = new Map();
   const modules = new Map();
-  const sources = directories
-    .flatMap((top) => readdirSync(top, { recursive: true }).map((path) => join(top, path)))
-    .filter((path) => path.endsWith(".ts"));
   for (const source of sources) {
     for (const [, reference] of readFileSync(source, "utf8").matchAll(REFERENCE)) {
       const target = resolve(dirname(source), reference);
@@ -28,17 +25,9 @@ export function findAssets(directories) {
 }
 
 /** Points each reference at the shipped file. All bundled code lies one folder below the top. */
-export function assetPlugin({ files, modules }) {
-  return {
-    name: "assets",
-    setup(build) {
-      build.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
-        loader: "ts",
-        contents: readFileSync(path, "utf8").replace(REFERENCE, (_, reference) => {
-          const target = resolve(dirname(path), reference);
-          return `new URL("../${files.get(target) ?? modules.get(target)}", import.meta.url)`;
-        }),
-      }));
-    },
-  };
+export function pointAtAssets(text, path, { files, modules }) {
+  return text.replace(REFERENCE, (_, reference) => {
+    const target = resolve(dirname(path), reference);
+    return `new URL("../${files.get(target) ?? modules.get(target)}", import.meta.url)`;
+  });
 }

@@ -1,33 +1,41 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
-import { build, transform } from "esbuild";
-import { assetPlugin } from "./assets.mjs";
+import { readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { build } from "esbuild";
+import { pointAtAssets } from "./assets.mjs";
 
 const OLDEST_NODE = JSON.parse(
   readFileSync(new URL("../../package.json", import.meta.url)),
 ).engines.node.replace(">=", "");
 
-const SHARED = { bundle: true, platform: "node", target: `node${OLDEST_NODE}`, metafile: true };
+const SHARED = {
+  bundle: true,
+  platform: "node",
+  target: `node${OLDEST_NODE}`,
+  // Libraries' ES modules can be shaken, where their CommonJS builds cannot.
+  mainFields: ["module", "main"],
+  metafile: true,
+};
 
-function splitModules(assets) {
-  return {
-    ...SHARED,
-    format: "esm",
-    splitting: true,
-    // Libraries' ES modules can be shaken, where their CommonJS builds cannot.
-    mainFields: ["module", "main"],
-    plugins: [assetPlugin(assets)],
-  };
+/** An esbuild plugin that passes each of our source files through `rewrite(text, path)`. */
+function rewriting(rewrite) {
+  const load = ({ path }) => ({
+    loader: "ts",
+    contents: rewrite(readFileSync(path, "utf8"), path),
+  });
+  return { name: "rewrite", setup: (bundler) => bundler.onLoad({ filter: /\.ts$/ }, load) };
 }
 
 /** ES modules for `import "dynameta"`, and for the processes that run third-party code. */
 export async function bundleLibrary(output, assets, entries) {
   const { metafile } = await build({
-    ...splitModules(assets),
+    ...SHARED,
     entryPoints: [...new Set([...entries.map((path) => resolve(path)), ...assets.modules.keys()])],
     entryNames: "[name]",
     outdir: join(output, "lib"),
     outExtension: { ".js": ".mjs" },
+    format: "esm",
+    splitting: true,
+    plugins: [rewriting((text, path) => pointAtAssets(text, path, assets))],
     banner: {
       js: 'import { createRequire as __createRequire } from "node:module";\nconst require = __createRequire(import.meta.url);',
     },
@@ -36,31 +44,27 @@ export async function bundleLibrary(output, assets, entries) {
 }
 
 /**
- * The command and the hooks, in the form that `cli/launcher/chunks.ts` runs: Node 20 can cache the
- * compiled code of scripts, but not of ES modules. esbuild splits only ES modules, hence two steps.
+ * The command and the hooks, as the function that cli/launcher/load.ts calls. With a code cache, one
+ * small script starts sooner than split ones: each file and each import across files has a price.
  */
-export async function bundleChunks(output, assets) {
-  const { metafile, outputFiles } = await build({
-    ...splitModules(assets),
-    entryPoints: ["cli/main.ts", "backend/hooks.ts"].filter(existsSync),
-    entryNames: "[name]",
-    outdir: join(output, "chunks"),
-    write: false,
-  });
-  mkdirSync(dirname(outputFiles[0].path), { recursive: true });
-  await Promise.all(outputFiles.map(writeChunk));
-  return metafile;
-}
-
-async function writeChunk({ path, text }) {
-  const { code, warnings } = await transform(text, {
+export async function bundleProgram(output, assets, sources) {
+  function rewrite(text, path) {
+    return `launcher.noteModule(${sources.indexOf(path)}); ${pointAtAssets(text, path, assets)}`;
+  }
+  const { metafile } = await build({
+    ...SHARED,
+    entryPoints: ["cli/launcher/program.ts"],
+    outfile: join(output, "bin/program.js"),
     format: "cjs",
-    target: SHARED.target,
+    minify: !process.env.DYNAMETA_DEBUG,
+    plugins: [rewriting(rewrite)],
+    define: { "import.meta.url": "launcher.url" },
+    // A cached script cannot use `import()`, even of Node's own modules.
     supported: { "dynamic-import": false },
-    define: { "import.meta.url": "module.url" },
+    banner: { js: "(function (module, require, launcher) {" },
+    footer: { js: "})" },
   });
-  if (warnings.length > 0) throw new Error(`${basename(path)}: ${warnings[0].text}`);
-  writeFileSync(path, `(function (module, require) {\n"use strict";\n${code}})\n`);
+  return metafile;
 }
 
 /** Each launcher opens with a check that any Node can parse and run. */

@@ -9,7 +9,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import test from "ava";
-import { succeed } from "../../support/packages.ts";
+import { attempt } from "../../support/packages.ts";
 import { COMMAND, scratchDirectory, writeFiles } from "../../support/project.ts";
 
 /** The real launcher, beside a command that prints one word. */
@@ -21,13 +21,20 @@ function installation() {
   return {
     directory,
     files: () => readdirSync(directory).map((name) => join(directory, name)),
-    run(word, env = {}) {
-      const main = `async () => { console.log("${word}"); return 0; }`;
+    run(word, { module = 1, status = 0, purpose = "metadata", ...env } = {}) {
       writeFiles(root, {
-        "chunks/main.js": `(function (module) { module.exports.main = ${main}; })`,
+        "bin/program.js": `(function (module, require, launcher) {
+          function main([, used, status]) {
+            launcher.noteModule(Number(used));
+            console.log("${word}");
+            return Number(status);
+          }
+          module.exports.loadCommand = () => ({ main });
+        })`,
       });
+      const args = [join(root, "bin/dynameta.cjs"), purpose, `${module}`, `${status}`];
       const options = { env: { XDG_CACHE_HOME: home, NODE_DISABLE_COMPILE_CACHE: "", ...env } };
-      return succeed(process.execPath, [join(root, "bin/dynameta.cjs")], options).output.trim();
+      return attempt(process.execPath, args, options).output.trim();
     },
   };
 }
@@ -52,7 +59,7 @@ test("a file that was cut short is replaced", (t) => {
   const { run, files } = installation();
   run("one");
   const [file] = files();
-  for (const length of [statSync(file).size - 100, 150, 10, 0]) {
+  for (const length of [statSync(file).size - 100, 360, 10, 0]) {
     truncateSync(file, length);
     t.is(run("one"), "one");
     t.true(statSync(file).size > length);
@@ -75,12 +82,31 @@ test("NODE_DISABLE_COMPILE_CACHE turns it off, and no place for it is no fault",
   t.deepEqual(readdirSync(dirname(directory)), []);
 });
 
-test("old files go when a new one is written", (t) => {
+test("the cache grows when a run uses a new module, unless that run fails", (t) => {
   const { run, files } = installation();
+  const inodeAfter = (options) => run("one", options) && statSync(files()[0]).ino;
+  const first = inodeAfter({ module: 1 });
+  t.is(inodeAfter({ module: 2, status: 1 }), first);
+  const second = inodeAfter({ module: 2 });
+  t.not(second, first);
+  t.deepEqual([inodeAfter({ module: 1 }), inodeAfter({ module: 2 })], [second, second]);
+});
+
+test("an argument cannot choose where the file goes", (t) => {
+  const { run, directory } = installation();
+  t.is(run("one", { purpose: "/../../escaped" }), "one");
+  t.deepEqual(readdirSync(dirname(directory)), []);
+});
+
+test("the oldest files go when there are too many", (t) => {
+  const { run, files, directory } = installation();
+  mkdirSync(directory, { mode: 0o700 });
+  for (let age = 0; age < 40; age++) {
+    writeFiles(directory, { [`${age}.cache`]: "" });
+    utimesSync(join(directory, `${age}.cache`), 0, 1000 - age);
+  }
   run("one");
-  const [old] = files();
-  utimesSync(old, 0, 0);
-  run("three");
-  t.is(files().length, 1);
-  t.not(files()[0], old);
+  t.is(files().length, 32);
+  t.true(files().includes(join(directory, "30.cache")));
+  t.false(files().includes(join(directory, "31.cache")));
 });
