@@ -3,7 +3,7 @@
 import { quote } from "../../core/sdk.ts";
 import { targetsOf } from "../python/bindings.ts";
 import { readImports } from "../python/imports.ts";
-import { type Line, topStatement } from "../python/outline.ts";
+import { enclosingScopes, type Line, topStatement } from "../python/outline.ts";
 import { dottedNameEndingAt, type Token } from "../python/tokens.ts";
 import { dormantUnder } from "./binders.ts";
 import type { Evaluation } from "./evaluation.ts";
@@ -86,18 +86,32 @@ async function checkAttributeStores(module: PythonModule): Promise<void> {
   );
   for (const line of lines) {
     for (const [object, attribute] of attributeStores(line, outline.tokens(line))) {
-      const isImported = outline
-        .mentions(object[0]?.text ?? "")
-        .some(({ keyword }) => keyword === "import" || keyword === "from");
-      if (!isImported) continue;
-      const frame = module.frameAt(Number.POSITIVE_INFINITY);
-      const target = await evaluateTokens(object, frame).catch(keepUncertain);
-      if (!(target instanceof PythonModule)) continue;
+      const target = await moduleNamedBy(object, line, module);
+      if (target === undefined) continue;
       if (attribute === undefined ? target.namesRead.size > 0 : target.namesRead.has(attribute)) {
         throw new Uncertain(`the module ${target} may be changed here`, module.locate(line));
       }
     }
   }
+}
+
+async function moduleNamedBy(
+  object: readonly Token[],
+  line: Line,
+  module: PythonModule,
+): Promise<PythonModule | undefined> {
+  const isDeferred = enclosingScopes(line).length > 0;
+  const frame = module.frameAt(isDeferred ? Number.POSITIVE_INFINITY : topStatement(line).start);
+  const value = await evaluateTokens(object, frame).catch(keepUncertain);
+  if (!(value instanceof Uncertain)) return value instanceof PythonModule ? value : undefined;
+  // Most unknown objects are classes and functions. One that is named like a module may be it.
+  const name = object.at(-1)?.text ?? "";
+  const imports = module.outline.mentions(name).flatMap((at) => readImports(module.tokens(at)));
+  const originals = imports
+    .filter((item) => item.alias === name)
+    .map((item) => item.member ?? item.module.at(-1));
+  const candidates = imports.length === 0 ? [] : [...module.evaluation.modules.values()];
+  return candidates.find((other) => [name, ...originals].includes(other.name.at(-1)));
 }
 
 /** The dotted names on which a line sets an attribute, and the attribute if it is known. */

@@ -146,7 +146,7 @@ const HOSTILE_STATEMENTS = [
     "from outside import V",
     "import sys; sys.modules[__name__].s0 = 'set'",
   ],
-  ...["import pkg; pkg.s1 = 'set'", "import pkg as me; setattr(me, 'V', 'set')", "str = repr"],
+  ...["import SELF; SELF.s1 = 'set'", "import SELF as me; setattr(me, 'V', 'set')", "str = repr"],
   "if outside.flag:\n    s0 = <s>",
   "try:\n    V = <s>\nfinally:\n    pass",
   "while True:\n    s1 = <s>\n    break",
@@ -208,7 +208,12 @@ export function generatePackages(seed, count) {
         const roll = below(10);
         return pick(roll < 1 ? HOSTILE_STATEMENTS : roll < 4 ? IMPORTS[name] : PLAIN_STATEMENTS);
       });
-      return PRELUDE.replaceAll("NAME", name) + expand(statements.join("\n"), 2);
+      // A module that is not read is trusted to leave others alone, so these change only their own.
+      const isHostile = (statement) => Number(HOSTILE_STATEMENTS.includes(statement));
+      if (name !== "__init__") statements.sort((a, b) => isHostile(b) - isHostile(a));
+      return (PRELUDE + expand(statements.join("\n"), 2))
+        .replaceAll("NAME", name)
+        .replaceAll("SELF", name === "__init__" ? "pkg" : `pkg.${name}`);
     };
     const result = expand(pick(["<s>", "V + <s>", "[V, s0, s1]", "<l>", "<t>", "<d>", "<b>"]), 3);
     return {
