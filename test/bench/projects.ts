@@ -112,7 +112,7 @@ module-name = "${name}._${name}"`;
   return {
     ...TEXT_FILES,
     "pyproject.toml": pyproject(backend, name, rest),
-    "Cargo.toml": crateManifest(name, `${library}\n[dependencies]\npyo3 = "0.28"\n${dependencies}`),
+    "Cargo.toml": crateManifest(name, `${library}\n[dependencies]\npyo3 = "0.30"\n${dependencies}`),
     "src/lib.rs": `#[pyo3::pymodule]
 mod _${name} {
     #[pyo3::pyfunction]
