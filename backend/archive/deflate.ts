@@ -1,4 +1,10 @@
-import { constants, createDeflateRaw, deflateRaw, type ZlibOptions } from "node:zlib";
+import {
+  constants,
+  createDeflateRaw,
+  deflateRaw,
+  deflateRawSync,
+  type ZlibOptions,
+} from "node:zlib";
 
 /** Streams are cut at fixed offsets, so their bytes don't depend on how many threads there are. */
 export const BLOCK_BYTES = 512 * 1024;
@@ -6,6 +12,9 @@ export const BLOCK_BYTES = 512 * 1024;
 /** The fastest that stays within 2% of zlib's default on both machine code and Python. */
 const LEVEL = 5;
 const WINDOW_BYTES = 32 * 1024;
+
+/** Below this, handing a file to a thread costs more than deflating it. */
+const SMALL_BYTES = 2048;
 
 /** Enough that no thread waits for work. Fixed, like the order in which they take turns. */
 const LANES = 8;
@@ -24,7 +33,7 @@ export interface Block {
 
 interface Job {
   readonly size: number;
-  readonly result: Promise<Buffer>;
+  readonly result: Buffer | Promise<Buffer>;
   readonly onDeflated: (deflated: Buffer) => void;
 }
 
@@ -38,9 +47,7 @@ export class DeflateQueue {
   /** Resolves when there is room for another block. */
   async add(block: Block, onDeflated: (deflated: Buffer) => void): Promise<void> {
     const size = block.bytes.length;
-    const isWhole = block.isLast && block.previous === undefined;
-    const result = isWhole ? this.#nextLane().deflate(block.bytes) : deflatePiece(block);
-    this.#jobs.push({ size, result, onDeflated });
+    this.#jobs.push({ size, result: this.#start(block), onDeflated });
     this.#bytes += size;
     while (this.#bytes > QUEUE_BYTES || this.#jobs.length > QUEUE_BLOCKS) await this.#deliver();
   }
@@ -49,10 +56,12 @@ export class DeflateQueue {
     while (this.#jobs.length > 0) await this.#deliver();
   }
 
-  #nextLane(): Lane {
+  #start(block: Block): Buffer | Promise<Buffer> {
+    if (!block.isLast || block.previous !== undefined) return deflatePiece(block);
+    if (block.bytes.length < SMALL_BYTES) return deflateSmall(block.bytes);
     const index = this.#turn++ % LANES;
     this.#lanes[index] ??= new Lane();
-    return this.#lanes[index];
+    return this.#lanes[index].deflate(block.bytes);
   }
 
   async #deliver(): Promise<void> {
@@ -89,6 +98,12 @@ class Lane {
     this.#stream.reset();
     return Buffer.concat(chunks);
   }
+}
+
+/** A small file needs only small tables, which are quicker to set up. */
+function deflateSmall(bytes: Buffer): Buffer {
+  const chunkSize = bytes.length + 64;
+  return deflateRawSync(bytes, { level: LEVEL, windowBits: 12, memLevel: 6, chunkSize });
 }
 
 function deflatePiece({ bytes, previous, isLast }: Block): Promise<Buffer> {
