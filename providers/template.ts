@@ -21,7 +21,7 @@ const SCOPES = ["env", "setting", "project"];
 
 const options = v.strictObject({
   template: v.pipe(
-    v.union([v.string(), v.array(v.unknown()), v.record(v.string(), v.unknown())]),
+    v.unknown(),
     v.description(
       "Text with `{var}`, `{project[..]}`, `{env[..]}` or `{setting[..]}`; or a list or table of it",
     ),

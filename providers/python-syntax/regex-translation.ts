@@ -28,13 +28,11 @@ export interface Translation extends Fragment {
   readonly doubtful: ReadonlyMap<number, "always" | "when unset">;
 }
 
-/** Compiling is the one step that the time limit cannot interrupt. */
-const LONGEST_PATTERN = 10_000;
 const MOST_REPEATS = 2 ** 31 - 2;
 
 export function translateRegex(pattern: string, flags: string): Translation {
-  if (pattern.length > LONGEST_PATTERN) {
-    throw limitError("the length of a regular expression", LONGEST_PATTERN);
+  if (pattern.length > LIMITS.regexLength) {
+    throw limitError("the length of a regular expression", LIMITS.regexLength);
   }
   return new Translator(pattern).translate(flags);
 }

@@ -8,7 +8,7 @@ import {
   valueAt,
 } from "../../core/sdk.ts";
 import { parseRequirementsText } from "../file/requirements.ts";
-import { locateLine, meaningfulLines } from "./lines.ts";
+import { filledLines, locateLine, meaningfulLines } from "./lines.ts";
 import { parsePerson } from "./people.ts";
 import { parseTableField } from "./tables.ts";
 
@@ -71,10 +71,8 @@ export function requireExtra(context: TextContext): void {
 }
 
 function singleLine(text: string, { field }: TextContext, origin: Location): string {
-  const trimmed = text.trim();
   // A description may start with `#`; other values cannot, so there it starts a comment.
-  if (field === "description" && trimmed !== "" && !trimmed.includes("\n")) return trimmed;
-  const [first, second] = meaningfulLines(text);
+  const [first, second] = field === "description" ? filledLines(text) : meaningfulLines(text);
   if (first === undefined) {
     throw new DynametaError(`the text for \`${field}\` is empty`, {
       location: origin,

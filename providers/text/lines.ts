@@ -16,12 +16,17 @@ export function* linesOf(text: string): Generator<Line> {
   }
 }
 
-/** Trimmed, without blank lines and those that start with `#`. */
-export function* meaningfulLines(text: string): Generator<Line> {
+/** Trimmed, without the blank ones. */
+export function* filledLines(text: string): Generator<Line> {
   for (const line of linesOf(text)) {
     const trimmed = line.text.trim();
-    if (trimmed !== "" && !trimmed.startsWith("#")) yield { text: trimmed, number: line.number };
+    if (trimmed !== "") yield { text: trimmed, number: line.number };
   }
+}
+
+/** `filledLines`, without those that start with `#`. */
+export function* meaningfulLines(text: string): Generator<Line> {
+  for (const line of filledLines(text)) if (!line.text.startsWith("#")) yield line;
 }
 
 /** Where `line` stands, in text that is a whole file or else one value at `origin`. */

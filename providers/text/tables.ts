@@ -52,7 +52,9 @@ function parseGroups(
       continue;
     }
     const equals = line.text.indexOf("=");
-    if (equals < 1) throw fault(line, "is not an entry", "write `name = value`");
+    if (equals < 1 || line.text.lastIndexOf("://", equals) !== -1) {
+      throw fault(line, "is not an entry", "write `name = value`");
+    }
     if (group === undefined) throw fault(line, "is in no group", "put a `[group]` line above it");
     const name = line.text.slice(0, equals).trimEnd();
     const entries = groups.get(group) ?? new Map();
