@@ -1,0 +1,68 @@
+/** `[tool.scikit-build.metadata]`: one plugin a field, each free to ask for the others. */
+
+import * as v from "valibot";
+import {
+  type Dialect,
+  type DialectContext,
+  DynametaError,
+  type Field,
+  type KeyPath,
+  type ProviderContext,
+  type Rule,
+  Source,
+} from "../../core/sdk.ts";
+import { declaredFields, type Step, settableField } from "../dynamic-metadata/entry.ts";
+import { loadEntry } from "../dynamic-metadata/plugins.ts";
+import { ask } from "../dynamic-metadata/walk.ts";
+import { readTable } from "./computed.ts";
+
+const TABLE = ["tool", "scikit-build", "metadata"];
+
+const schema = v.looseObject({ provider: v.string(), "provider-path": v.optional(v.string()) });
+
+const scikitBuild: Dialect = async (context) => {
+  const { pyproject } = context;
+  const keys = Object.keys(pyproject.table(...TABLE) ?? {});
+  if (keys.length > 0 && pyproject.get("tool", "dynamic-metadata", 0) !== undefined) {
+    throw new DynametaError(
+      "[tool.scikit-build.metadata] cannot be combined with [[tool.dynamic-metadata]]",
+      {
+        location: pyproject.locateKey(...TABLE),
+        help: "move each table into the array, with a `field` key",
+      },
+    );
+  }
+  const fields = keys.map((key) => settableField(key, pyproject.locateKey(...TABLE, key)));
+  return Promise.all(fields.filter(context.wants).map((field) => ruleFor(field, context)));
+};
+
+async function ruleFor(field: Field, dialect: DialectContext): Promise<Rule> {
+  const { pyproject } = dialect;
+  const {
+    provider: name,
+    "provider-path": path,
+    ...settings
+  } = readTable(pyproject, [...TABLE, field], schema);
+  const locate = (below: KeyPath) => pyproject.locate(...TABLE, field, ...below);
+  const entry = await loadEntry({ name, path, settings, legacyField: field, locate }, dialect);
+  if (entry.source !== undefined) return { field, sources: [entry.source] };
+  const provider = {
+    name: "scikit-build",
+    uses: "files" as const,
+    resolve: (context: ProviderContext<unknown>) => ask(entry, stepFor(context)),
+    buildRequires: (context: ProviderContext<unknown>) => entry.requires?.(context) ?? [],
+  };
+  return { field, sources: [new Source(provider, {}, entry.location)] };
+}
+
+function stepFor(context: ProviderContext<unknown>): Step {
+  const { field, pyproject } = context;
+  const declared = declaredFields(context);
+  const lookUp = async (other: Field) =>
+    declared.includes(other) ? context.project(other) : pyproject.get("project", other);
+  const pending = declared.filter((other) => other !== field);
+  const snapshot = async () => ({ project: pyproject.table("project") ?? {}, pending });
+  return { context, field, earlier: lookUp, lookUp, snapshot };
+}
+
+export default scikitBuild;
