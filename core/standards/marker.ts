@@ -207,7 +207,7 @@ class MarkerParser {
 
 function operandHelp(token: string): string | undefined {
   if (token === '"' || token === "'") return "close the quotes";
-  if (/^[‘’“”]/.test(token)) return "use straight quotes";
+  if (/^[\u2018\u2019\u201c\u201d]/.test(token)) return "use straight quotes";
   if (!/^\w/.test(token)) return undefined;
   return suggest(token, VARIABLES) ?? `if it is a value, put it in quotes: ${quote(`"${token}"`)}`;
 }

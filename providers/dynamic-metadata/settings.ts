@@ -6,7 +6,7 @@ import { type Entry, type EntryConfig, settableField } from "./entry.ts";
 export function readSettings<Entries extends v.ObjectEntries>(
   config: EntryConfig,
   entries: Entries,
-) {
+): v.InferOutput<v.StrictObjectSchema<Entries, undefined>> {
   return checkSchemaSync(v.strictObject(entries), config.settings, {
     name: `the entry for ${quote(config.name)}`,
     locate: config.locate,
