@@ -1,7 +1,6 @@
 /** Poetry's version constraints, as PEP 440 specifiers and PEP 508 markers. */
 
 import {
-  compareVersions,
   DynametaError,
   formatSpecifiers,
   formatVersion,
@@ -11,9 +10,7 @@ import {
   type Specifier,
   satisfies,
 } from "../../core/sdk.ts";
-
-/** All must hold. Empty for any version. */
-type Range = readonly Specifier[];
+import { joinRanges, type Range } from "./ranges.ts";
 
 /** The specifiers of a dependency. PEP 440 has no "or", so alternatives must join up. */
 export function specifiersOf(constraint: string): string {
@@ -33,9 +30,13 @@ export function requiresPython(constraint: string): string {
   const range = joinRanges(ranges);
   if (range === undefined) {
     const allowed = PYTHON_SERIES.filter((series) => ranges.some((one) => touches(one, series)));
+    if (allowed.length === 0) {
+      throw new DynametaError(`${quote(constraint)} allows no known Python`, {
+        help: "write one range, such as `>=3.10`",
+      });
+    }
     const gaps = PYTHON_SERIES.filter((series) => !allowed.includes(series));
-    const lowest = allowed.slice(0, 1).map((series) => `>=${series}`);
-    return [...lowest, ...gaps.map((series) => `!=${series}.*`)].join(",");
+    return [`>=${allowed[0]}`, ...gaps.map((series) => `!=${series}.*`)].join(",");
   }
   const [only] = range;
   if (range.length === 1 && only?.operator === "==" && /^\d+(?:\.\d+)?$/.test(only.version)) {
@@ -104,40 +105,4 @@ function touches(range: Range, series: string): boolean {
     .filter((version) => version.startsWith(`${series}.`) && !version.endsWith("*"));
   const samples = [series, `${series}.999`, ...inside];
   return samples.some((version) => satisfies(version, formatSpecifiers(range)));
-}
-
-/** The one range that the alternatives add up to, if they leave no gap. */
-function joinRanges(ranges: readonly Range[]): Range | undefined {
-  if (ranges.length === 1) return ranges[0];
-  const intervals = ranges.map(intervalOf);
-  if (!intervals.every((interval) => interval !== undefined)) return undefined;
-  const [first, ...rest] = intervals.sort((a, b) => compare(a.from ?? "0", b.from ?? "0"));
-  let below = first?.below;
-  for (const next of rest) {
-    if (below === undefined) break;
-    if (compare(next.from ?? "0", below) > 0) return undefined;
-    if (next.below === undefined || compare(next.below, below) > 0) below = next.below;
-  }
-  return parseSpecifiers(`${first?.from ? `>=${first.from}` : ""},${below ? `<${below}` : ""}`);
-}
-
-interface Interval {
-  readonly from: string | undefined;
-  readonly below: string | undefined;
-}
-
-function intervalOf(range: Range): Interval | undefined {
-  const bounds = range.flatMap((specifier) =>
-    specifier.operator === "==" && specifier.version.endsWith(".*")
-      ? parsePart(`~=${specifier.version.replace("*", "0")}`)
-      : specifier,
-  );
-  const from = bounds.find(({ operator }) => operator === ">=")?.version;
-  const below = bounds.find(({ operator }) => operator === "<")?.version;
-  const used = [from, below].filter((bound) => bound !== undefined);
-  return used.length === bounds.length ? { from, below } : undefined;
-}
-
-function compare(a: string, b: string): number {
-  return compareVersions(requireVersion(a), requireVersion(b));
 }
