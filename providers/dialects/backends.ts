@@ -65,5 +65,5 @@ export async function hasSetupFiles(context: DialectContext): Promise<boolean> {
   if (tool !== "setuptools" && !isOurs) return false;
   if (await exists("setup.py")) return true;
   if (!(await exists("setup.cfg"))) return false;
-  return /^[ \t]*\[(?:metadata|options)\b/m.test(await readText("setup.cfg"));
+  return /^[ \t]*\[(?:metadata|options|egg_info)\b/m.test(await readText("setup.cfg"));
 }

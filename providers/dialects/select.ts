@@ -17,6 +17,36 @@ const CANDIDATES: readonly Candidate[] = [
     load: () => import("./maturin.ts"),
   },
   {
+    // It steps aside where one of setuptools' own settings would win.
+    tools: ["setuptools"],
+    applies: (context) =>
+      context.wants("version") &&
+      (hasTool(context, "setuptools_scm", "vcs-versioning") ||
+        requires(context, /^setuptools[-_.]scm/i)),
+    load: () => import("./setuptools-scm.ts"),
+  },
+  {
+    tools: ["setuptools"],
+    applies: (context) =>
+      hasTool(context, "setuptools.dynamic", "setuptools.license-files") || hasSetupFiles(context),
+    load: () => import("./setuptools.ts"),
+  },
+  {
+    tools: ["hatch"],
+    applies: (context) => hasTool(context, "hatch.version", "hatch.metadata.hooks"),
+    load: () => import("./hatch.ts"),
+  },
+  {
+    tools: ["pdm"],
+    applies: (context) => toolOf(context) === "pdm" || hasTool(context, "pdm.version"),
+    load: () => import("./pdm.ts"),
+  },
+  {
+    tools: ["flit"],
+    applies: (context) => toolOf(context) === "flit" || hasTool(context, "flit"),
+    load: () => import("./flit.ts"),
+  },
+  {
     tools: ["setuptools", "poetry"],
     applies: (context) => hasTool(context, ...VERSION_PLUGINS),
     load: () => import("./version-plugin.ts"),

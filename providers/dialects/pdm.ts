@@ -1,0 +1,73 @@
+import { posix, resolve } from "node:path";
+import * as v from "valibot";
+import { type Dialect, type DialectContext, FIELDS, quote, type Rule } from "../../core/sdk.ts";
+import { toolOf } from "./backends.ts";
+import { readTable } from "./computed.ts";
+import { needsRunning } from "./needs-running.ts";
+
+const VERSION = ["tool", "pdm", "version"];
+const BUILD = ["tool", "pdm", "build"];
+const DEFAULT_PATTERN = `^(?:__version__|VERSION)\\s*=\\s*["'](.+?)["']\\s*(?:#.*)?$`;
+
+const text = v.optional(v.string());
+const texts = v.optional(v.array(v.string()), []);
+const buildSchema = v.object({
+  "custom-hook": v.optional(v.string(), "pdm_build.py"),
+  "package-dir": text,
+  includes: texts,
+  excludes: texts,
+});
+
+/** `[tool.pdm.version]`. Any other dynamic field is left to the project's build hook. */
+const pdm: Dialect = async (context) => {
+  const hasVersion = context.wants("version") && context.pyproject.table(...VERSION) !== undefined;
+  const rules = hasVersion ? [await versionRule(context)] : [];
+  if (toolOf(context) !== "pdm") return rules;
+  const hook = readTable(context.pyproject, BUILD, buildSchema)["custom-hook"];
+  if (!(await context.exists(hook))) return rules;
+  const location = { file: resolve(context.root, hook) };
+  const left = FIELDS.filter((field) => field !== "version" || !hasVersion);
+  return [...rules, ...left.map((field) => needsRunning(field, quote(hook), location))];
+};
+
+export default pdm;
+
+async function versionRule(context: DialectContext): Promise<Rule> {
+  const { pyproject } = context;
+  const location = pyproject.locate(...VERSION);
+  const { source = "file", write_to } = readTable(
+    pyproject,
+    VERSION,
+    v.object({ source: v.optional(v.picklist(["file", "scm", "call"])), write_to: text }),
+  );
+  if (source === "call") {
+    return needsRunning("version", "pdm's `getter`", pyproject.locate(...VERSION, "getter"));
+  }
+  if (source === "scm") {
+    const { pdmScmSource } = await import("../git/pdm-source.ts");
+    const options = { ...pyproject.table(...VERSION) };
+    if (write_to !== undefined) options.write_to = posix.join(await packageDir(context), write_to);
+    return { field: "version", sources: [pdmScmSource(context, options, location)] };
+  }
+  const { versionPatternSource } = await import("./version-pattern.ts");
+  const file = readTable(
+    pyproject,
+    VERSION,
+    v.object({ path: v.string(), pattern: v.optional(v.string(), DEFAULT_PATTERN) }),
+  );
+  return {
+    field: "version",
+    sources: [versionPatternSource("pdm", { ...file, group: 1 }, location)],
+  };
+}
+
+async function packageDir(context: DialectContext): Promise<string> {
+  const build = readTable(context.pyproject, BUILD, buildSchema);
+  const { includes, excludes } = build;
+  const hasSrc =
+    includes.length === 0
+      ? await context.isDirectory("src")
+      : includes.some((path) => /^src(?:\/|$)/.test(path)) &&
+        !excludes.some((path) => /^src\/?$/.test(path));
+  return build["package-dir"] ?? (hasSrc ? "src" : ".");
+}

@@ -1,0 +1,72 @@
+import { resolve } from "node:path";
+import { type DialectContext, isTable, type Source } from "../../core/sdk.ts";
+import { computedSource } from "../dialects/computed.ts";
+import { needsRunningSource } from "../dialects/needs-running.ts";
+import type { SetupKeyword, SetupScan } from "../python/setup-py.ts";
+import type { Keywords, PackageDirectories } from "./directives.ts";
+import { METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
+import { SetupCfg } from "./setup-cfg.ts";
+
+interface SetupFiles {
+  readonly keywords: Keywords;
+  readonly packageDirectories: PackageDirectories;
+  readonly versionTag: Source | undefined;
+}
+
+/** The arguments that `setup.py` gives to `setup()`, over those in `setup.cfg`. */
+export async function readSetupFiles(context: DialectContext): Promise<SetupFiles> {
+  const { exists, readText } = context;
+  const cfg = new SetupCfg((await exists("setup.cfg")) ? await readText("setup.cfg") : "", context);
+  const scan = await scanIfNeeded(context);
+  const given = scan?.keywords.get("package_dir")?.value;
+  const packageDirectories = isTable(given)
+    ? (given as PackageDirectories)
+    : cfg.packageDirectories();
+  const keywords = await cfg.keywords(packageDirectories);
+
+  // pbr takes over `setup.cfg`, and adds what it finds in git and in requirements files.
+  const hidden = scan?.hidden ?? scan?.keywords.get("pbr")?.location;
+  if (hidden !== undefined) {
+    // Or no project with `**options` could be read, however static its `[project]`.
+    const covered = METADATA_KEYWORDS.filter((keyword) => !keyword.startsWith("license_file"));
+    for (const keyword of covered) keywords.set(keyword, needsRunningSource("setup.py", hidden));
+  }
+  for (const [keyword, argument] of scan?.keywords ?? []) {
+    if (!isEmpty(argument.value)) keywords.set(keyword, argumentSource(argument));
+  }
+  const scm = scan?.keywords.get("use_scm_version");
+  if (scm !== undefined && !isEmpty(scm.value) && context.wants("version")) {
+    keywords.set("version", await scmVersionSource(scm, context));
+  }
+  return { keywords, packageDirectories, versionTag: cfg.versionTag() };
+}
+
+/** Most scripts beside a `[project]` table only declare extensions, and need not be parsed. */
+async function scanIfNeeded(context: DialectContext): Promise<SetupScan | undefined> {
+  if (!(await context.exists("setup.py"))) return undefined;
+  const text = await context.readText("setup.py", "python");
+  const matters = (keyword: string) =>
+    !keyword.startsWith("license_file") || text.includes(keyword);
+  if (!wantedKeywords(context).some(matters)) return undefined;
+  const { scanSetupPy } = await import("../python/setup-py.ts");
+  return scanSetupPy(text, resolve(context.root, "setup.py"));
+}
+
+function argumentSource({ value, location }: SetupKeyword): Source {
+  if (value === undefined) return needsRunningSource("setup.py", location);
+  return computedSource("setup.py", location, () => value);
+}
+
+async function scmVersionSource(argument: SetupKeyword, context: DialectContext): Promise<Source> {
+  const { value, location } = argument;
+  if (value === undefined) return argumentSource(argument);
+  const { scmSource } = await import("../git/scm-source.ts");
+  const table = context.pyproject.table("tool", "setuptools_scm");
+  return scmSource(context, { ...table, ...(isTable(value) ? value : {}) }, location);
+}
+
+/** What Python counts as false, which `setup.cfg` may replace. */
+function isEmpty(value: unknown): boolean {
+  if (value === undefined) return false;
+  return !value || (typeof value === "object" && Object.keys(value).length === 0);
+}
