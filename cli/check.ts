@@ -1,7 +1,9 @@
+import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
 import { locateRefusals } from "../core/resolve/refusals.ts";
 import { openProject, surveyProject } from "../providers/resolve.ts";
+import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";
 
@@ -15,9 +17,10 @@ export default {
     const found = [
       ...survey.warnings,
       ...survey.errors,
+      ...(await reviewBuildSettings(opened, args)).problems,
       ...locateRefusals(survey, opened.pyproject),
     ];
-    const problems = args.has("strict") ? found.map(asError) : found;
+    const problems = distinct(args.has("strict") ? found.map(asError) : found);
     problems.toSorted(byPlace).forEach(printDiagnostic);
 
     const errors = problems.filter(({ severity }) => severity === "error").length;

@@ -1,3 +1,5 @@
+import type { OverrideMatch } from "../backend/overrides/match.ts";
+import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult, resultPainter } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
 import { type Paint, printable } from "../core/diagnostics/style.ts";
@@ -7,6 +9,7 @@ import type { FieldValue } from "../core/project/validate.ts";
 import type { Part } from "../core/resolve/parts.ts";
 import type { Provenance } from "../core/resolve/resolved.ts";
 import { openProject, surveyProject } from "../providers/resolve.ts";
+import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";
 
@@ -26,9 +29,12 @@ export default {
     const blocks = [...survey.fields].flatMap(([field, { parts }]) =>
       parts.filter(isWorthShowing).map((part) => explainPart(field, part, paint)),
     );
+    const { overrides, problems } = await reviewBuildSettings(opened, args);
+    blocks.push(...overrides.map((override) => explainOverride(override, paint)));
     printResult(blocks.join("\n"));
-    survey.errors.forEach(printDiagnostic);
-    return survey.errors.length === 0 ? 0 : 1;
+    const diagnostics = distinct([...survey.errors, ...problems]);
+    diagnostics.forEach(printDiagnostic);
+    return diagnostics.some(({ severity }) => severity === "error") ? 1 : 0;
   },
 } satisfies Command;
 
@@ -36,9 +42,19 @@ function isWorthShowing({ value, provenance }: Part): boolean {
   return provenance.source !== "default" || Object.keys(value ?? {}).length > 0;
 }
 
+function rowWriter(paint: Paint): (label: string, text: string) => string {
+  return (label, text) => `  ${paint("blue", label.padStart(LABEL_WIDTH))} ${printable(text)}\n`;
+}
+
+function explainOverride({ location, matched, reasons }: OverrideMatch, paint: Paint): string {
+  const row = rowWriter(paint);
+  const verdict = matched ? "matched" : "not matched";
+  const rows = reasons.map((reason, index) => row(index === 0 ? verdict : "", reason));
+  return `${paint("green", "override")} (${formatLocation(location)})\n${rows.join("")}`;
+}
+
 function explainPart(field: Field, { value, perWheel, provenance }: Part, paint: Paint): string {
-  const row = (label: string, text: string): string =>
-    `  ${paint("blue", label.padStart(LABEL_WIDTH))} ${printable(text)}\n`;
+  const row = rowWriter(paint);
   const { key, origin, files, passedOver } = provenance;
   const values = describeValue(field, key === undefined ? value : Object.values(value ?? {})[0]);
   const read = [

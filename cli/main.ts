@@ -16,6 +16,7 @@ const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["check", () => import("./check.ts")],
   ["build", () => import("./build.ts")],
   ["develop", () => import("./develop.ts")],
+  ["make-optional", () => import("./make-optional.ts")],
   ["providers", () => import("./providers.ts")],
 ]);
 

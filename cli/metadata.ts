@@ -1,10 +1,10 @@
+import { readProject } from "../backend/read.ts";
 import { diagnosticsOf, printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
 import { suggest } from "../core/diagnostics/suggest.ts";
 import { isTable } from "../core/files/toml.ts";
 import { FIELDS, isField } from "../core/project/fields.ts";
 import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
-import { resolveProject } from "../providers/resolve.ts";
 import { type Arguments, type Command, UsageError } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";
 
@@ -49,7 +49,7 @@ export default {
     const view = chooseView(args, isBatch ? "json" : "core");
     const options = { ...resolveOptions(args), onWarning: printDiagnostic };
     if (isBatch) return printEach(args, view, options);
-    printResult(asText(await view(await resolveProject(args.path(), options), args)));
+    printResult(asText(await view(await readProject(args.path(), options), args)));
     return 0;
   },
 } satisfies Command;
@@ -93,7 +93,7 @@ async function printEach(args: Arguments, view: View, options: ResolveOptions): 
   for (const path of args.positionals) {
     let line: object;
     try {
-      line = { path, metadata: (await view(await resolveProject(path, options), args)) ?? null };
+      line = { path, metadata: (await view(await readProject(path, options), args)) ?? null };
     } catch (error) {
       const faults = diagnosticsOf(error);
       faults.forEach(printDiagnostic);

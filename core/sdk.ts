@@ -9,6 +9,7 @@ export * from "./files/toml.ts";
 export * from "./limits.ts";
 export * from "./project/fields.ts";
 export { usualLicenseFiles } from "./project/license.ts";
+export { extendValue } from "./project/merge.ts";
 export { readmeContentType } from "./project/readme.ts";
 export * from "./resolve/dialect.ts";
 export * from "./resolve/provider.ts";

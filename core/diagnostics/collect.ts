@@ -1,4 +1,4 @@
-import { DynametaError } from "./diagnostic.ts";
+import { type Diagnostic, DynametaError } from "./diagnostic.ts";
 
 /** Several faults at once. It reads as the first of them. */
 export class MultipleErrors extends DynametaError {
@@ -21,6 +21,13 @@ export function throwIfAny(errors: readonly DynametaError[]): void {
   const [first, ...rest] = new Set(errors);
   if (first === undefined) return;
   throw rest.length === 0 ? first : new MultipleErrors(first, rest);
+}
+
+/** One fault can be met on several ways, but is reported once. */
+export function distinct<Item extends Diagnostic>(diagnostics: readonly Item[]): Item[] {
+  const identify = ({ message, location }: Diagnostic): string =>
+    `${location?.file}:${location?.line}:${location?.column}:${message}`;
+  return [...new Map(diagnostics.map((each) => [identify(each), each])).values()];
 }
 
 const MOST_FAULTS_IN_A_LIST = 50;

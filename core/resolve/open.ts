@@ -27,7 +27,8 @@ export function open(path: string, registry: Registry): OpenedProject {
   return { root, pyproject, files, sdist, sdistRoot: sdist && top };
 }
 
-function projectDirectory(path: string): string {
+/** The real path of the directory that `path` names. */
+export function projectDirectory(path: string): string {
   const absolute = resolve(path);
   const stats = statIfExists(absolute);
   if (stats?.isDirectory()) return realpathSync.native(absolute);
@@ -36,6 +37,6 @@ function projectDirectory(path: string): string {
   }
   const cause = stats === undefined ? "does not exist" : "is no project";
   throw new DynametaError(`${quote(path)} ${cause}`, {
-    help: "name a project's directory, or its pyproject.toml",
+    help: "name a project's directory or its pyproject.toml; `metadata` takes archives too",
   });
 }

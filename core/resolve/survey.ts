@@ -1,4 +1,4 @@
-import { faultsOf } from "../diagnostics/collect.ts";
+import { distinct, faultsOf } from "../diagnostics/collect.ts";
 import { DynametaError } from "../diagnostics/diagnostic.ts";
 import { findInconsistencies } from "../project/consistency.ts";
 import { FIELDS, type Field, type ProjectTable } from "../project/fields.ts";
@@ -47,11 +47,4 @@ export async function surveyFields(resolver: Resolver, session: Session): Promis
     parts.map((part) => part.provenance),
   );
   return { project, fields, licenseFiles, provenance, errors: distinct(errors) };
-}
-
-/** One fault can stop several fields. */
-function distinct(errors: readonly DynametaError[]): DynametaError[] {
-  const identify = ({ message, location }: DynametaError): string =>
-    `${location?.file}:${location?.line}:${location?.column}:${message}`;
-  return [...new Map(errors.map((error) => [identify(error), error])).values()];
 }
