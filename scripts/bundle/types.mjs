@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 
@@ -10,12 +10,16 @@ export async function writeTypes(output, entries) {
   const flags = ["--noEmit", "false", "--declaration", "--emitDeclarationOnly", "--noCheck"];
   const places = ["--rootDir", ".", "--outDir", output];
   const tsc = "node_modules/typescript/bin/tsc";
-  await promisify(execFile)(process.execPath, [tsc, ...flags, ...places]).catch((error) => {
-    throw new Error(`tsc failed:\n${error.stdout}${error.stderr}`);
-  });
+  // A file whose types cannot be declared is left out, which matters only if it is reached.
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, [
+    tsc,
+    ...flags,
+    ...places,
+  ]).catch((failure) => failure);
 
   const reached = new Set(entries.map((entry) => join(output, entry.replace(/\.ts$/, ".d.ts"))));
   for (const path of reached) {
+    if (!existsSync(path)) throw new Error(`tsc did not write ${path}:\n${stdout}${stderr}`);
     for (const [, stem] of readFileSync(path, "utf8").matchAll(RELATIVE_IMPORT)) {
       reached.add(join(dirname(path), `${stem}.d.ts`));
     }
