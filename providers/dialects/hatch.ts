@@ -17,7 +17,7 @@ const hatch: Dialect = async (context) => {
   const byField = new Map<Field, Rule[]>();
   for (const hook of Object.keys(context.pyproject.table(...HOOKS) ?? {})) {
     const rules = await hookRules(hook, context);
-    for (const { field } of rules) {
+    for (const field of new Set(rules.map((rule) => rule.field))) {
       const own = rules.filter((rule) => rule.field === field);
       byField.set(field, own);
     }

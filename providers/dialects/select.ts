@@ -12,6 +12,10 @@ interface Candidate {
 /** In order of precedence. */
 const CANDIDATES: readonly Candidate[] = [
   {
+    applies: (context) => hasTool(context, "dynamic-metadata"),
+    load: () => import("./dynamic-metadata.ts"),
+  },
+  {
     tools: ["maturin"],
     applies: (context) => hasTool(context, "maturin.dynamic"),
     load: () => import("./maturin.ts"),
@@ -35,6 +39,11 @@ const CANDIDATES: readonly Candidate[] = [
     tools: ["hatch"],
     applies: (context) => hasTool(context, "hatch.version", "hatch.metadata.hooks"),
     load: () => import("./hatch.ts"),
+  },
+  {
+    tools: ["scikit-build"],
+    applies: (context) => hasTool(context, "scikit-build.metadata"),
+    load: () => import("./scikit-build.ts"),
   },
   {
     tools: ["pdm"],

@@ -1,8 +1,9 @@
 import * as v from "valibot";
-import { type DialectContext, DynametaError, located, quote, type Source } from "../../core/sdk.ts";
+import { type DialectContext, located, type Source } from "../../core/sdk.ts";
 import { computedSource, readTable } from "../dialects/computed.ts";
 import { PythonRegex } from "../python-syntax/regex.ts";
 import { substitute } from "../python-syntax/replacement.ts";
+import { excerpt } from "../text/excerpt.ts";
 
 const TABLE = ["tool", "hatch", "metadata", "hooks", "fancy-pypi-readme"];
 
@@ -61,28 +62,3 @@ const PLACEHOLDERS = [
   ["$HFPR_PACKAGE_NAME", "name"],
   ["$HFPR_VERSION", "version"],
 ] as const;
-
-function excerpt(whole: string, fragment: v.InferOutput<typeof fileFragment>): string {
-  const { path, "start-after": after, "start-at": at, "end-before": before, pattern } = fragment;
-  let part = whole;
-  const missing = (what: string) =>
-    new DynametaError(`${quote(what)} is not found in the fragment of ${quote(path)}`, {
-      help: "correct the fragment, or restore that text in the file",
-    });
-  const find = (marker: string): number => {
-    if (!part.includes(marker)) throw missing(marker);
-    return part.indexOf(marker);
-  };
-  if (after && at) {
-    throw new DynametaError("a fragment has both `start-after` and `start-at`", {
-      help: "keep one of them",
-    });
-  }
-  if (after !== undefined) part = part.slice(find(after) + after.length);
-  else if (at !== undefined) part = part.slice(find(at));
-  if (before !== undefined) part = part.slice(0, find(before));
-  if (!pattern) return part;
-  const captured = new PythonRegex(pattern, "s").search(part)?.groups[1];
-  if (captured === undefined) throw missing(pattern);
-  return captured;
-}

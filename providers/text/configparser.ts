@@ -81,15 +81,16 @@ export function interpolate({ value, location }: ConfigValue, section: ConfigSec
     if (depth > MAX_INTERPOLATION_DEPTH) {
       throw limitError("the nesting of `%(key)s`", MAX_INTERPOLATION_DEPTH, location);
     }
-    return text.replace(/%(?:%|\(([^)]+)\)s)?/g, (match, key: string | undefined) => {
-      if (match === "%%") return "%";
+    let expanded = "";
+    let end = 0;
+    // Not `replace`, which would scan to the end from every unclosed `%(` before we could refuse.
+    for (const { 0: match, 1: key, index } of text.matchAll(/%(?:%|\(([^)]+)\)s)?/g)) {
       const target = key === undefined ? undefined : section.get(key);
-      if (target !== undefined) return expand(target.value, depth + 1);
-      throw new DynametaError(`${quote(match)} does not refer to a key of this section`, {
-        location,
-        help: "write a percent sign as `%%`",
-      });
-    });
+      if (target === undefined && match !== "%%") throw badReference(match, location);
+      expanded += text.slice(end, index) + (target ? expand(target.value, depth + 1) : "%");
+      end = index + match.length;
+    }
+    return expanded + text.slice(end);
   };
   return expand(value, 1);
 }
@@ -126,5 +127,12 @@ function outsideSection(key: string, location: Location): Error {
   return new DynametaError(`${quote(key)} stands before the first section`, {
     location,
     help: "put a header such as `[metadata]` above it",
+  });
+}
+
+function badReference(reference: string, location: Location): Error {
+  return new DynametaError(`${quote(reference)} does not refer to a key of this section`, {
+    location,
+    help: "write a percent sign as `%%`",
   });
 }

@@ -88,3 +88,8 @@ test("references that multiply are refused", (t) => {
   const section = sectionOf(parseConfig(`[s]\n${levels.join("\n")}\nk8 =`, "/setup.cfg"), "s");
   t.throws(() => interpolate(section.get("k0"), section), { message: /past the limit/ });
 });
+
+test("a long run of unclosed references is refused at the first", (t) => {
+  const section = sectionOf(parseConfig(`[s]\nk = ${"%(".repeat(1e6)}`, "/setup.cfg"), "s");
+  t.throws(() => interpolate(section.get("k"), section), { message: /does not refer/ });
+});
