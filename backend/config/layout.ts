@@ -12,6 +12,8 @@ import type { BuildSettings } from "./settings.ts";
 
 /** Where maturin's rules put a crate and the Python code around it. Paths are absolute. */
 export interface MaturinLayout {
+  /** The module's name as the project gives it, and as Python will import it. */
+  readonly name: string;
   readonly module: string;
   readonly moduleLocation: Location;
   readonly pythonRoot: string;
@@ -33,7 +35,11 @@ export function maturinLayout(
     configuredDirectory(opened, settings, "python-source") ?? implicitPythonRoot(opened, settings);
   const parts = module.split(".");
   const top = join(pythonRoot, parts[0] ?? "");
-  if (isPackage(opened, top)) return { module, moduleLocation, pythonRoot, package: top };
+  if (isPackage(opened, top)) {
+    // A module with the name of a package goes inside it.
+    const inside = parts.length > 1 ? module : `${module}.${module}`;
+    return { module: inside, moduleLocation, pythonRoot, package: top, name: module };
+  }
 
   const missing = `there is no package ${quote(relativePosix(root, top))}`;
   if (settings.values["python-source"] !== undefined) {
@@ -50,7 +56,7 @@ export function maturinLayout(
     });
   }
   const stub = files.exists(`${last}.pyi`) ? files.confine(`${last}.pyi`) : undefined;
-  return { module: last, moduleLocation, pythonRoot, stub };
+  return { module: last, moduleLocation, pythonRoot, stub, name: module };
 }
 
 /** A directory with a crate's name may be the crate. Any other is a package, if only a namespace. */

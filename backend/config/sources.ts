@@ -34,7 +34,7 @@ export async function sourcePlanOf(
       formats: ["sdist", "wheel"],
     }),
   );
-  const dataName = `${settings.values["module-name"] ?? layout?.module}.data`;
+  const dataName = `${layout?.name}.data`;
   const hasImplicitData = layout !== undefined && opened.files.isDirectory(dataName);
   return {
     ...(await packagesOf(opened, planned)),
