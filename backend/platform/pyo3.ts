@@ -19,6 +19,12 @@ export function planPyo3(job: CompileJob): Pick<CompilePlan, "environment" | "fi
     runsOn(interpreter, target) && (!target.isCross || /^(macos|windows)$/.test(target.os));
   if (canAsk || job.environment.PYO3_CONFIG_FILE) return { environment, files: [] };
   const { implementation, version, abiFlags } = interpreter;
+  if (abiFlags === "") {
+    // Not a file: before 0.23, PyO3 would take one literally and overlook its own `abi3` feature.
+    environment.PYO3_CROSS_PYTHON_VERSION = `${version[0]}.${version[1]}`;
+    environment.PYO3_CROSS_PYTHON_IMPLEMENTATION = implementationName(interpreter);
+    return { environment, files: [] };
+  }
   const python = `${implementation}-${version[0]}.${version[1]}${abiFlags}`;
   const path = join(job.targetDirectory, "dynameta", `pyo3-${target.triple}-${python}.txt`);
   return {
@@ -53,15 +59,19 @@ function venvPackages({ executable, path }: Interpreter): readonly string[] {
   return first === -1 ? [] : path.slice(first);
 }
 
-/** Only keys that every PyO3 knows. It lowers the version itself for an `abi3` feature. */
+function implementationName({ implementation }: Interpreter): string {
+  return { pypy: "PyPy", graalpy: "GraalVM" }[implementation] ?? "CPython";
+}
+
+/** A free-threaded or debug build, which the variables cannot describe to every PyO3. */
 function describeForPyo3(interpreter: Interpreter, { target, environment }: CompileJob): string {
-  const { implementation, version, abiFlags } = interpreter;
+  const { version, abiFlags } = interpreter;
   const flags = [
     isFreeThreaded(interpreter) ? "Py_GIL_DISABLED" : [],
     abiFlags.includes("d") ? ["Py_DEBUG", "Py_REF_DEBUG"] : [],
   ];
   const lines = [
-    `implementation=${{ pypy: "PyPy", graalpy: "GraalVM" }[implementation] ?? "CPython"}`,
+    `implementation=${implementationName(interpreter)}`,
     `version=${version[0]}.${version[1]}`,
     "shared=true",
     `pointer_width=${target.pointerBits}`,

@@ -114,7 +114,18 @@ test("a Python outside any environment adds nothing to PYTHONPATH", (t) => {
   t.false("PYTHONPATH" in plan(on(LINUX), { interpreter }).environment);
 });
 
-test("a cross build describes its Python in a file, unless the user has one", async (t) => {
+test("a cross build tells PyO3 the target's Python, and leaves the ABI to its features", (t) => {
+  t.like(plan(on(LINUX, { requested: LINUX_ARM })), {
+    environment: {
+      PYO3_CROSS_PYTHON_VERSION: "3.12",
+      PYO3_CROSS_PYTHON_IMPLEMENTATION: "CPython",
+      PYO3_CONFIG_FILE: undefined,
+    },
+    cargoArguments: ["--target", LINUX_ARM],
+  });
+});
+
+test("a free-threaded one is described in a file, unless the user has one", async (t) => {
   const target = on(LINUX, { requested: LINUX_ARM });
   const cross = plan(target, {
     interpreter: cpython(14, "t"),
@@ -130,7 +141,10 @@ test("a cross build describes its Python in a file, unless the user has one", as
   utimesSync(file, 1, 1);
   await writePlanFiles(cross);
   t.is(statSync(file).mtimeMs, 1000);
-  const own = plan(target, { environment: { PYO3_CONFIG_FILE: "/own" } });
+  const own = plan(target, {
+    interpreter: cpython(14, "t"),
+    environment: { PYO3_CONFIG_FILE: "/own" },
+  });
   t.false("PYO3_CONFIG_FILE" in own.environment);
 });
 
