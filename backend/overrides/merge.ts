@@ -4,7 +4,7 @@ import { isTable, type KeyPath, valueAt } from "../../core/files/toml.ts";
 import type { inheritSchema } from "./schema.ts";
 import { partsOf, type Sourced, sourcedList, sourcedTable } from "./sourced.ts";
 
-export type Inherit = v.InferOutput<typeof inheritSchema>;
+type Inherit = v.InferOutput<typeof inheritSchema>;
 
 export interface MergeRules {
   readonly inherit: Inherit;

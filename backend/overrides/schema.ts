@@ -23,7 +23,7 @@ export const OUTCOME_ENTRIES = {
 
 const patternOrTruth = v.union([v.string(), v.boolean()]);
 
-export const CONDITION_ENTRIES = {
+const CONDITION_ENTRIES = {
   "dynameta-version": key(v.string(), "A specifier for dynameta's own version."),
   state: key(
     v.string(),

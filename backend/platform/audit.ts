@@ -99,8 +99,8 @@ function canImport(name: string, { moduleInitializers }: Elf): boolean {
   return moduleInitializers.some((each) => each.replace(/^[^_]*_/, "") === name);
 }
 
-/** Like auditwheel, this passes over data: files of other processors, and damaged ones. */
-function readShipped({ entries = [], binaries, target }: AuditRequest): WheelElf[] {
+/** Like auditwheel, this takes files for other processors to be data. */
+function readShipped({ entries = [], binaries, target, warn }: AuditRequest): WheelElf[] {
   const built = new Set(binaries.map(({ path }) => path));
   return entries.flatMap(({ path, content }) => {
     if (!("file" in content) || built.has(path) || /\.pyi?$/.test(path)) return [];
@@ -108,8 +108,12 @@ function readShipped({ entries = [], binaries, target }: AuditRequest): WheelElf
       const elf = readElf(content.file);
       return elf?.arch === target.arch ? [{ path, elf }] : [];
     } catch (error) {
-      if (error instanceof DynametaError) return [];
-      throw error;
+      if (!(error instanceof DynametaError)) throw error;
+      warn(`the platform tag does not take ${path} into account`, {
+        notes: [error.message],
+        help: "if the package loads this file, build it again; if not, exclude it",
+      });
+      return [];
     }
   });
 }

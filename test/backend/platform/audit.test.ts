@@ -86,11 +86,15 @@ return [analyze_wheel_abi(None, None, Path(wheel), frozenset(), **options).overa
 });
 
 test("binaries among the package's own files count too", (t) => {
-  const entries = [NEWER, import.meta.filename].map((file) => ({
+  const damaged = join(scratchDirectory(), "damaged");
+  writeFileSync(damaged, readFileSync(NEWER).subarray(0, 100));
+  const entries = [NEWER, damaged, import.meta.filename].map((file) => ({
     path: `data/${basename(file)}`,
     content: { file },
   }));
-  t.deepEqual(audit([PLAIN], { entries }).platforms, [`manylinux_2_26_${ARCH}`]);
+  const { platforms, warnings } = audit([PLAIN], { entries });
+  t.deepEqual(platforms, [`manylinux_2_26_${ARCH}`]);
+  t.regex(warnings.join("\n"), /^the platform tag does not take data\/damaged .* cut short$/);
 });
 
 test("a glibc newer than any known tag gives a tag of its own", (t) => {
