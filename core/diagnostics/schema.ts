@@ -14,6 +14,8 @@ type SchemaResult<Output> =
 /** The part of Standard Schema that we use. Valibot, Zod and ArkType all implement it. */
 export interface Schema<Output = unknown> {
   readonly "~standard": {
+    readonly version?: 1;
+    readonly vendor?: string;
     readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
     readonly types?: { readonly output: Output } | undefined;
   };
