@@ -84,9 +84,11 @@ async function checkAttributeStores(module: PythonModule): Promise<void> {
   const lines = new Set(
     [...SETTERS, "__dict__", ...read].flatMap((name) => outline.mentions(name)),
   );
+  let imported: Map<string, string> | undefined;
   for (const line of lines) {
     for (const [object, attribute] of attributeStores(line, outline.tokens(line))) {
-      const target = await moduleNamedBy(object, line, module);
+      imported ??= importedNames(module);
+      const target = await moduleNamedBy(object, line, module, imported);
       if (target === undefined) continue;
       if (attribute === undefined ? target.namesRead.size > 0 : target.namesRead.has(attribute)) {
         throw new Uncertain(`the module ${target} may be changed here`, module.locate(line));
@@ -99,19 +101,26 @@ async function moduleNamedBy(
   object: readonly Token[],
   line: Line,
   module: PythonModule,
+  imported: ReadonlyMap<string, string>,
 ): Promise<PythonModule | undefined> {
   const isDeferred = enclosingScopes(line).length > 0;
   const frame = module.frameAt(isDeferred ? Number.POSITIVE_INFINITY : topStatement(line).start);
   const value = await evaluateTokens(object, frame).catch(keepUncertain);
   if (!(value instanceof Uncertain)) return value instanceof PythonModule ? value : undefined;
-  // Most unknown objects are classes and functions. One that is named like a module may be it.
-  const name = object.at(-1)?.text ?? "";
-  const imports = module.outline.mentions(name).flatMap((at) => readImports(module.tokens(at)));
-  const originals = imports
-    .filter((item) => item.alias === name)
-    .map((item) => item.member ?? item.module.at(-1));
-  const candidates = imports.length === 0 ? [] : [...module.evaluation.modules.values()];
-  return candidates.find((other) => [name, ...originals].includes(other.name.at(-1)));
+  // Most unknown objects are classes and functions. One imported under a module's name may be it.
+  const original = imported.get(object.at(-1)?.text ?? "");
+  return [...module.evaluation.modules.values()].find((other) => other.name.at(-1) === original);
+}
+
+/** The names in a module's imports, and for an alias the name that it stands for. */
+function importedNames(module: PythonModule): Map<string, string> {
+  const items = module.outline.mentions("import").flatMap((at) => readImports(module.tokens(at)));
+  return new Map(
+    items.map((item) => {
+      const original = item.member ?? item.module.at(-1) ?? "";
+      return [item.alias ?? original, original];
+    }),
+  );
 }
 
 /** The dotted names on which a line sets an attribute, and the attribute if it is known. */

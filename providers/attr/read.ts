@@ -42,6 +42,8 @@ export async function readGlobal(
   try {
     const found = await module.find(name);
     if (found === undefined) {
+      // A star import might have brought it, had `__all__` not been changed unseen.
+      await checkInterference(module.evaluation);
       throw new DynametaError(`the module ${module} does not define ${quote(name)}`, {
         location,
         help: `assign ${quote(name)} at the top level of the module, or correct the name`,

@@ -10,8 +10,6 @@ import { atom, constant, type Expression, type Loop, unsupported } from "./expre
 import { decodeEscapes, stringOpening } from "./literals.ts";
 
 const LOGICAL_OPERATORS = ["and", "or", "not", "in", "is", "CompareOp"];
-/** Lezer flattens a tree without notice below a depth of 2,500. */
-const MAX_OPERATORS = 2000;
 
 export function parseWithGrammar(expression: string): Expression {
   const text = `(${expression})`;
@@ -141,9 +139,7 @@ class Converter {
     let left: SyntaxNode | undefined = node;
     while (left?.name === "BinaryExpression") {
       const [first, operator, operand] = childrenOf(left);
-      if (rest.push([this.#source(operator), this.convert(operand)]) > MAX_OPERATORS) {
-        throw limitError("the number of operators in an expression", MAX_OPERATORS);
-      }
+      rest.push([this.#source(operator), this.convert(operand)]);
       left = first;
     }
     return { kind: "arithmetic", first: this.convert(left), rest: rest.reverse() };

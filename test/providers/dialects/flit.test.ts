@@ -1,0 +1,43 @@
+import test from "ava";
+import { failureOf, resolveDemo } from "../../support/resolve.ts";
+
+function flitProject(files, { tool = "", dynamic = ["version", "description"] } = {}) {
+  return { backend: "flit_core.buildapi", dynamic, tool, files };
+}
+
+test("the version, and the docstring's first line", async (t) => {
+  const module = '"""\n  Adds numbers.\n  Really.\n"""\n__version__: str = "v2.04"\nexec(unknown)';
+  const { project } = await resolveDemo(flitProject({ "src/demo.py": module }));
+  t.like(project, { version: "2.4", description: "Adds numbers." });
+});
+
+test("[tool.flit.module] names the module, also in a namespace package", async (t) => {
+  const files = { "space/pkg/__init__.py": '"""Doc."""\n__version__ = "1"' };
+  const tool = '[tool.flit.module]\nname = "space.pkg"';
+  t.like((await resolveDemo(flitProject(files, { tool }))).project, { version: "1" });
+});
+
+test("a constant in a version file counts, in flit's order, even if nothing imports it", async (t) => {
+  const files = {
+    "demo/__init__.py": '"""Doc."""',
+    "demo/_version.py": '__version__ = "2"',
+    "demo/__version__.py": '__version__ = "3"',
+  };
+  t.is((await resolveDemo(flitProject(files))).project.version, "2");
+  files["demo/version.py"] = '__version__ = "1"';
+  t.is((await resolveDemo(flitProject(files))).project.version, "1");
+});
+
+test("what flit would import is evaluated, or refused with its line", async (t) => {
+  const spec = (text) => flitProject({ "demo.py": text }, { dynamic: ["version"] });
+  t.is((await resolveDemo(spec('N = 3\n__version__ = f"1.{N}"'))).project.version, "1.3");
+  t.regex(await failureOf(spec("import x\n__version__ = x.get()")), /demo\.py:2/);
+  t.regex(await failureOf(spec("__version__ = (1, 2)")), /to be a string/);
+});
+
+test("a missing module, two modules and a missing docstring are errors", async (t) => {
+  const module = '__version__ = "1"';
+  t.regex(await failureOf(flitProject({})), /no module `demo`/);
+  t.regex(await failureOf(flitProject({ "demo.py": module, "src/demo.py": module })), /could each/);
+  t.regex(await failureOf(flitProject({ "demo.py": module })), /no docstring/);
+});
