@@ -7,6 +7,7 @@ import { python } from "../support/python.ts";
 import { REQUIREMENTS, SUMMARY, VERSION } from "./projects.ts";
 
 const READ_METADATA = `
+import hashlib
 from packaging.metadata import Metadata
 def read_metadata(text):
     parsed = Metadata.from_email(text)
@@ -16,13 +17,13 @@ def read_metadata(text):
         "summary": parsed.summary,
         "requiresPython": str(parsed.requires_python),
         "requirements": sorted(map(str, parsed.requires_dist)),
-        "description": parsed.description.strip(),
+        "description": hashlib.sha256(parsed.description.strip().encode()).hexdigest(),
     }
 `;
 
 /** Sources are compared byte for byte; manifests, which an sdist may rewrite, and libraries by name. */
 const READ_OUTPUT = `${READ_METADATA}
-import hashlib, pathlib, tarfile, zipfile
+import pathlib, tarfile, zipfile
 path = pathlib.Path(data)
 if path.suffix == ".whl":
     with zipfile.ZipFile(path) as archive:
