@@ -1,5 +1,5 @@
-import { join } from "node:path";
-import type { DialectContext, KeyPath, Location, Rule } from "../../core/sdk.ts";
+import { basename, join } from "node:path";
+import type { DialectContext, KeyPath, Location, Rule, Table } from "../../core/sdk.ts";
 import { scmSource } from "../git/scm-source.ts";
 import type { SetupScan } from "../python/setup-py.ts";
 
@@ -16,9 +16,7 @@ export default async function setuptoolsScm(context: DialectContext): Promise<Ru
 
   const name = TABLES.find((table) => pyproject.table("tool", table) !== undefined);
   const options = (name && pyproject.table("tool", name)) || {};
-  // setuptools' own setting wins, but next to a version file it is only there to read that back.
-  const isReadBack = "version_file" in options || "write_to" in options;
-  if (pyproject.get("tool", "setuptools", "dynamic", "version") && !isReadBack) return [];
+  if (await setuptoolsGivesVersion(context, options)) return [];
 
   if (name !== undefined) {
     const locate = (path: KeyPath) => pyproject.locate("tool", name, ...path);
@@ -32,6 +30,26 @@ async function scanSetup(context: DialectContext): Promise<SetupScan | undefined
   if (!(await context.exists("setup.py"))) return undefined;
   const { scanSetupPy } = await import("../python/setup-py.ts");
   return scanSetupPy(await context.readText("setup.py", "python"), join(context.root, "setup.py"));
+}
+
+/** `[tool.setuptools.dynamic]` wins, unless it is there to read a version file back. */
+async function setuptoolsGivesVersion(context: DialectContext, options: Table): Promise<boolean> {
+  const directive = context.pyproject.table("tool", "setuptools", "dynamic", "version");
+  if (directive === undefined) return false;
+  const written = [options.version_file, options.write_to].filter((p) => typeof p === "string");
+  if (written.length === 0) return true;
+  const isWritten = (path: unknown) => written.some((p) => basename(p) === basename(String(path)));
+  if (typeof directive.attr !== "string") return ![directive.file].flat().some(isWritten);
+
+  const { configuredDirectories, ModuleFinder } = await import("../attr/finder.ts");
+  const names = directive.attr.trim().split(".");
+  const finder = new ModuleFinder(context, configuredDirectories(context.pyproject));
+  const module = await finder.find(names.slice(0, -1));
+  if (module === undefined || module.kind === "namespace" || isWritten(module.path)) return false;
+  // A module that spells the version out has its own; any other is taken to import the file's.
+  const literals = /^(\w+) *(?::[^=\n]+)?= *["'(]/gm;
+  const text = await context.readText(module.path, "python");
+  return [...text.matchAll(literals)].some(([, name]) => name === names.at(-1));
 }
 
 /** Where `build-system.requires` names the tool, unless it may be there only to list files. */

@@ -99,7 +99,11 @@ function build({ tags: [first, second], annotate, after, merge, branch, dirty, f
 
 test("the schemes agree with setuptools-scm on generated histories", async (t) => {
   const numRuns = Number(process.env.SCM_HISTORIES ?? 30);
-  const cases = fc.sample(situations, { seed: 3, numRuns }).flatMap((situation) => {
+  // setuptools-scm's towncrier schemes crash on a tag with an epoch; we give a version.
+  const comparable = situations.filter(
+    ({ tags, fragments }) => !tags.includes("2!1.2") || fragments.length === 0,
+  );
+  const cases = fc.sample(comparable, { seed: 3, numRuns }).flatMap((situation) => {
     const root = build(situation);
     return versionSchemeName.options.map((scheme, index) => {
       const local_scheme = index % 2 ? situation.locals : "node-and-date";
@@ -240,11 +244,17 @@ project = { name = "demo", dynamic = ["version"] }\n${more}`;
     const root = writeFiles(scratchDirectory(), { "pyproject.toml": pyproject, ...files });
     return resolveDemo(importHistory(root, [{ tags: ["v1.0"] }]));
   };
+  const both = (directive) =>
+    `[tool]\nsetuptools_scm.version_file = "demo/_v.py"\nsetuptools.dynamic.version.${directive}`;
   for (const [requires, more, files, version, warnings] of [
     ["setuptools", "[tool.vcs-versioning]", {}, "1.0", 0],
     ["setuptools_scm[toml,simple]>=9", "", {}, "1.0", 0],
     ["setuptools-scm>=8", "", {}, "1.0", 1],
     ["setuptools-scm", 'tool.setuptools.dynamic.version.file = "V"', { V: "2.0" }, "2.0", 0],
+    ["setuptools", both('file = "demo/_v.py"'), {}, "1.0", 0],
+    ["setuptools", both('attr = "demo._v.version"'), { "demo/_v.py": 'version = "0.1"' }, "1.0", 0],
+    ["setuptools", both('attr = "demo.V"'), { "demo/__init__.py": "from ._v import V" }, "1.0", 0],
+    ["setuptools", both('attr = "demo.V"'), { "demo/__init__.py": 'V = "5.0"' }, "5.0", 0],
     ["setuptools-scm", "", { "setup.cfg": "[metadata]\nversion = 3.0" }, "3.0", 0],
   ]) {
     const resolved = await resolve(requires, more, files);
