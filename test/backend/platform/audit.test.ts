@@ -76,8 +76,10 @@ test("the most compatible tag is the one that auditwheel shows", async (t) => {
   const ours = cases.map(([, files]) => audit(files, { auditwheel: "warn" }).platforms[0]);
   t.deepEqual(ours, expected);
   const theirs = python(
-    `from pathlib import Path
+    `import logging
+from pathlib import Path
 from auditwheel.wheel_abi import analyze_wheel_abi
+logging.disable()
 options = dict(disable_isa_ext_check=False, allow_graft=False)
 return [analyze_wheel_abi(None, None, Path(wheel), frozenset(), **options).overall_policy.name for wheel in data]`,
     await Promise.all(cases.map(([, files]) => pack(files))),
