@@ -2,6 +2,7 @@ import { dirname, join, resolve } from "node:path";
 import { type BuildFlags, parseFlags, WHEEL_FLAGS } from "../backend/config/flags.ts";
 import type { BuildRequest } from "../backend/request.ts";
 import { printDiagnostic, printStatus } from "../core/diagnostics/console.ts";
+import { DynametaError } from "../core/diagnostics/diagnostic.ts";
 import { relativePosix, statIfExists } from "../core/files/project-files.ts";
 import { type Arguments, UsageError } from "./command.ts";
 
@@ -19,7 +20,7 @@ export function readBuildCommand(
       "repeat a flag for each of its values",
     );
   }
-  const { "manifest-path": manifest, ...flags } = parseFlags([
+  const { "manifest-path": manifest, ...flags } = readFlags([
     ...Object.keys(WHEEL_FLAGS).flatMap((name) => wordsOf(args, name)),
     ...(cut === -1 ? [] : ["--", ...args.positionals.slice(cut)]),
   ]);
@@ -54,6 +55,14 @@ export function readBuildCommand(
       ...(targetDirectory && { "target-dir": resolve(targetDirectory) }),
     },
   };
+}
+
+function readFlags(words: readonly string[]): BuildFlags {
+  try {
+    return parseFlags(words);
+  } catch (error) {
+    throw error instanceof DynametaError ? new UsageError(error.message, error.help) : error;
+  }
 }
 
 function wordsOf(args: Arguments, name: string): string[] {

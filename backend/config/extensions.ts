@@ -1,6 +1,7 @@
-import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError, type Location, located, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { KeyPath } from "../../core/files/toml.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
+import { parseSpecifiers } from "../../core/standards/specifier.ts";
 import type { Executable, Feature, Library, OutDirRule, RustUnit } from "./build-plan.ts";
 import type { Crate } from "./crate.ts";
 import type { ExtensionSettings } from "./extension-schema.ts";
@@ -55,6 +56,9 @@ export function declaredUnits(
       help: "give the target that generates the files an entry of its own",
     });
   }
+  // A bare version counts as a minimum, as Cargo's does.
+  const rustVersion = values["rust-version"]?.replace(/^\s*(?=\d)/, ">=");
+  located(declaration.locate("rust-version"), () => parseSpecifiers(rustVersion ?? ""));
   const { profile, rest } = takeProfile([
     ...(values.args ?? []),
     ...(values["cargo-manifest-args"] ?? []),
@@ -84,7 +88,7 @@ export function declaredUnits(
     ],
     environment: values.env ?? {},
     outDirRules,
-    rustVersion: values["rust-version"],
+    rustVersion,
     optional: values.optional ?? context.settings.values.optional === true,
     location: declaration.locate("target"),
   }));

@@ -2,11 +2,15 @@ import { type ParseArgsConfig, parseArgs } from "node:util";
 import { DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { BuildRequest } from "../request.ts";
 
+export const BINDINGS = ["pyo3", "pyo3-ffi", "cffi", "uniffi", "bin"] as const;
+export const AUDIT_MODES = ["repair", "check", "warn", "skip"] as const;
+
 interface Flag {
   readonly short?: string;
   /** The placeholder of its value. Without one, it is a switch. */
   readonly value?: string;
   readonly multiple?: true;
+  readonly choices?: readonly string[];
   readonly help: string;
 }
 
@@ -17,7 +21,12 @@ export const COMPILE_FLAGS = {
   features: { short: "F", value: "LIST", multiple: true, help: "Cargo features to enable" },
   "all-features": { help: "Enable every Cargo feature" },
   "no-default-features": { help: "Do not enable the `default` feature" },
-  bindings: { short: "b", value: "KIND", help: "pyo3, pyo3-ffi, cffi, uniffi or bin" },
+  bindings: {
+    short: "b",
+    value: "KIND",
+    choices: BINDINGS,
+    help: "pyo3, pyo3-ffi, cffi, uniffi or bin",
+  },
   "manifest-path": { short: "m", value: "FILE", help: "The crate's Cargo.toml" },
   target: { value: "TRIPLE", help: "Build for this target" },
   "target-dir": { value: "DIR", help: "Cargo's target directory" },
@@ -45,16 +54,22 @@ export const WHEEL_FLAGS = {
     help: "manylinux_X_Y, musllinux_X_Y, pypi or off",
   },
   manylinux: { value: "TAG", multiple: true, help: "An older name of --compatibility" },
-  auditwheel: { value: "MODE", help: "For outside libraries: repair, check, warn or skip" },
+  auditwheel: {
+    value: "MODE",
+    choices: AUDIT_MODES,
+    help: "For outside libraries: repair, check, warn or skip",
+  },
   "skip-auditwheel": { help: "An older form of --auditwheel=skip" },
   ...COMPILE_FLAGS,
 } as const satisfies Record<string, Flag>;
 
 type ValueOf<Kind> = Kind extends { multiple: true }
   ? readonly string[]
-  : Kind extends { value: string }
-    ? string
-    : boolean;
+  : Kind extends { choices: readonly (infer Word)[] }
+    ? Word
+    : Kind extends { value: string }
+      ? string
+      : boolean;
 
 /** maturin's flags by their long names, and what follows `--`. They outrank every setting. */
 export type BuildFlags = {
@@ -97,26 +112,25 @@ export async function readBuildArguments(request: BuildRequest): Promise<BuildFl
   }
 }
 
-/** The value of a flag that takes one of a few words. */
-export function choice<Word extends string>(flag: string, value: string, words: readonly Word[]) {
-  const word = words.find((each) => each === value);
-  if (word !== undefined) return word;
-  throw new DynametaError(`${quote(value)} is not a value for \`--${flag}\``, {
-    help: `it takes ${words.join(", ")}`,
-  });
-}
-
 export function parseFlags(words: readonly string[]): BuildFlags {
   const options: ParseArgsConfig["options"] = { "no-strip": { type: "boolean" } };
   for (const [name, { short, value, multiple = false }] of Object.entries<Flag>(WHEEL_FLAGS)) {
     options[name] = { type: value ? "string" : "boolean", multiple, ...(short && { short }) };
   }
-  const parsed = parseArgs({ args: inPlainForm(words), options, allowPositionals: true });
-  const { "no-strip": keepsSymbols, ...values } = parsed.values;
+  const end = words.includes("--") ? words.indexOf("--") : words.length;
+  const args = inPlainForm(words.slice(0, end));
+  const { "no-strip": keepsSymbols, ...values } = parseArgs({ args, options }).values;
+  for (const [name, { choices }] of Object.entries<Flag>(WHEEL_FLAGS)) {
+    const value = values[name];
+    if (typeof value !== "string" || choices?.includes(value) !== false) continue;
+    throw new DynametaError(`${quote(value)} is not a value for \`--${name}\``, {
+      help: `it takes ${choices.join(", ")}`,
+    });
+  }
   return {
     ...(values as BuildFlags),
     ...(keepsSymbols && { strip: false }),
-    ...(parsed.positionals.length > 0 && { "rustc-args": parsed.positionals }),
+    ...(end + 1 < words.length && { "rustc-args": words.slice(end + 1) }),
   };
 }
 
@@ -125,7 +139,6 @@ function inPlainForm(words: readonly string[]): string[] {
   const plain: string[] = [];
   let open: string | undefined;
   for (const [index, word] of words.entries()) {
-    if (word === "--") return [...plain, ...words.slice(index)];
     const name = word === "-i" ? "interpreter" : /^--([^=]+)/.exec(word)?.[1];
     refuseUnsupported(word === "-f" ? "find-interpreter" : name);
     if (word.startsWith("-")) open = word.includes("=") ? undefined : name;
@@ -133,6 +146,8 @@ function inPlainForm(words: readonly string[]): string[] {
     if (strip !== null) plain.push(strip[1] === "true" ? "--strip" : "--no-strip");
     else if (open === undefined || !SEVERAL_VALUES.has(open)) plain.push(word);
     else if (!word.startsWith("-")) plain.push(`--${open}=${word}`);
+    // With no value after it, it stays for `parseArgs` to report.
+    else if (words[index + 1]?.startsWith("-") !== false) plain.push(word);
   }
   return plain;
 }

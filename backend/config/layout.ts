@@ -9,6 +9,7 @@ import { relativePosix } from "../../core/files/project-files.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 import type { Crate } from "./crate.ts";
 import type { BuildSettings } from "./settings.ts";
+import { checkModuleName } from "./unit-options.ts";
 
 /** Where maturin's rules put a crate and the Python code around it. Paths are absolute. */
 export interface MaturinLayout {
@@ -34,6 +35,10 @@ export function maturinLayout(
   const pythonRoot =
     configuredDirectory(opened, settings, "python-source") ?? implicitPythonRoot(opened, settings);
   const parts = module.split(".");
+  // An executable's name may have a hyphen, but no name may lead out of the directory.
+  if (parts.some((part) => !/^[^/\\]+$/.test(part))) {
+    checkModuleName(module, moduleLocation, "write a dotted name, such as `demo._core`");
+  }
   const top = join(pythonRoot, parts[0] ?? "");
   if (isPackage(opened, top)) {
     // A module with the name of a package goes inside it.
@@ -74,7 +79,7 @@ export function configuredDirectory(
 ): string | undefined {
   const path = settings.values[key];
   if (path === undefined) return undefined;
-  if (files.isDirectory(path)) return files.confine(path);
+  if (files.isDirectory(path)) return located(settings.locate(key), () => files.confine(path));
   throw new DynametaError(`\`${key}\` is ${quote(path)}, which is not a directory`, {
     location: settings.locate(key),
     help: "create the directory, or correct the path; it starts from that of pyproject.toml",

@@ -1,9 +1,8 @@
 import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Executable, Library, RustUnit } from "./build-plan.ts";
 import { type Crate, enabledFeatures, hasCdylib, usesPyo3 } from "./crate.ts";
-import { choice } from "./flags.ts";
+import type { BINDINGS } from "./flags.ts";
 import type { MaturinLayout } from "./layout.ts";
-import { BINDINGS } from "./maturin-schema.ts";
 import {
   type CrateOptions,
   checkModuleName,
@@ -20,7 +19,7 @@ type Bindings = (typeof BINDINGS)[number];
 export function mainUnits(crate: Crate, layout: MaturinLayout, context: UnitContext): RustUnit[] {
   const { settings } = context;
   const options = crateOptionsOf(context);
-  const bindings = declaredBindings(context) ?? evidentBindings(crate);
+  const bindings = context.flags.bindings ?? settings.values.bindings ?? evidentBindings(crate);
   const location =
     settings.values.bindings === undefined ? { file: crate.manifest } : settings.locate("bindings");
   const products =
@@ -39,11 +38,6 @@ export function mainUnits(crate: Crate, layout: MaturinLayout, context: UnitCont
     optional: settings.values.optional === true,
     location,
   }));
-}
-
-function declaredBindings({ flags, settings }: UnitContext): Bindings | undefined {
-  if (flags.bindings === undefined) return settings.values.bindings;
-  return choice("bindings", flags.bindings, BINDINGS);
 }
 
 /** maturin's rules, as far as the manifest alone decides them. */

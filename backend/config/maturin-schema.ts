@@ -1,12 +1,10 @@
 import * as v from "valibot";
+import { AUDIT_MODES, BINDINGS } from "./flags.ts";
 
 /** An optional key with its description. */
 export function setting<Schema extends v.GenericSchema>(schema: Schema, description: string) {
   return v.optional(v.pipe(schema, v.description(description)));
 }
-
-export const BINDINGS = ["pyo3", "pyo3-ffi", "cffi", "uniffi", "bin"] as const;
-export const AUDIT_MODES = ["repair", "check", "warn", "skip"] as const;
 
 export const strings = v.array(v.string());
 

@@ -2,11 +2,11 @@ import { DynametaError, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 import { buildFacts } from "../overrides/facts.ts";
+import { isTruthy } from "../overrides/truth.ts";
 import type { BuildRequest } from "../request.ts";
 import type { SourcePlan } from "../sources/plan.ts";
 import type { BuildPlan } from "./build-plan.ts";
-import { type BuildFlags, choice, readBuildArguments } from "./flags.ts";
-import { AUDIT_MODES } from "./maturin-schema.ts";
+import { type BuildFlags, readBuildArguments } from "./flags.ts";
 import { type BuildSettings, readSettings } from "./settings.ts";
 import { sourcePlanOf } from "./sources.ts";
 import { planUnits } from "./units.ts";
@@ -27,15 +27,29 @@ export async function planBuild(
   const warn = warnerOf(request);
   const facts = buildFacts(request, opened, state, failed);
   const settings = await readSettings(opened.pyproject, facts, warn);
-  const flags = state === "sdist" ? {} : { ...(await readBuildArguments(request)), ...givenFlags };
+  const flags =
+    state === "sdist"
+      ? {}
+      : { ...variableFlags(request, warn), ...(await readBuildArguments(request)), ...givenFlags };
   const editable = state === "editable" || state === "metadata_editable";
   const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
   const sources = await sourcePlanOf(opened, request, { settings, flags, units, layout, warn });
   return { settings, flags, units, sources, auditwheel: auditModeOf(settings, flags) };
 }
 
+/** The flags that maturin also reads from variables. */
+function variableFlags({ environment }: BuildRequest, warn: Warn): BuildFlags {
+  const { MATURIN_STRIP, MATURIN_PGO } = environment;
+  if (isTruthy(MATURIN_PGO)) {
+    warn("MATURIN_PGO has no effect: dynameta does not implement it", {
+      help: "for profile-guided builds, pass `-Cprofile-use` in RUSTFLAGS",
+    });
+  }
+  return MATURIN_STRIP ? { strip: isTruthy(MATURIN_STRIP) } : {};
+}
+
 function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["auditwheel"] {
-  if (flags.auditwheel !== undefined) return choice("auditwheel", flags.auditwheel, AUDIT_MODES);
+  if (flags.auditwheel !== undefined) return flags.auditwheel;
   if (flags["skip-auditwheel"]) return "skip";
   return values.auditwheel ?? (values["skip-auditwheel"] ? "skip" : undefined);
 }

@@ -5,12 +5,12 @@ import type { Entry } from "../archive/entry.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import { type BuildFlags, readBuildArguments } from "../config/flags.ts";
-import { planBuild, warnerOf } from "../config/plan.ts";
+import { planBuild } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";
 import { assembleWheel } from "./assemble.ts";
-import type { Native } from "./compile-all.ts";
+import { compileOrRetry } from "./attempts.ts";
 import { metadataEntries, readPrepared } from "./dist-info.ts";
-import { isFailure, projectMessage, refuseIfAsked, strictnessOf, withNotes } from "./outcome.ts";
+import { fail, projectMessage, refuseIfAsked } from "./outcome.ts";
 
 export interface WheelRequest extends BuildRequest {
   readonly editable?: boolean | undefined;
@@ -23,28 +23,20 @@ export interface WheelRequest extends BuildRequest {
 export async function buildWheel(given: WheelRequest): Promise<string> {
   const opened = openProject(given.path);
   const request = await withNamedInterpreter(given, opened);
-  const options = { state: stateOf(request), flags: request.flags };
-  let plan = await planBuild(opened, request, options);
-  await refuseIfAsked(opened, plan.settings);
+  const first = await planBuild(opened, request, { state: stateOf(request), flags: request.flags });
+  await refuseIfAsked(opened, first.settings);
   const { project, metadata } = await resolveMetadata(opened, request);
+  const retry = await planRetry(opened, first, request);
 
-  const path = await withTemporaryDirectory(async (scratch) => {
-    let native: Native | undefined;
-    try {
-      native = await compile(project, plan, request, scratch);
-    } catch (error) {
-      const retry = await planRetry(error, opened, plan, request);
-      plan = retry;
-      await refuseIfAsked(opened, retry.settings);
-      native = await compile(project, retry, request, scratch).catch((again) => fail(again, retry));
-    }
-    return assembleWheel({ project, metadata, plan, native, request }).catch((error) =>
-      fail(error, plan),
+  return withTemporaryDirectory(async (scratch) => {
+    const { plan, native } = await compileOrRetry(project, first, retry, request, scratch);
+    const path = await assembleWheel({ project, metadata, plan, native, request }).catch((error) =>
+      fail(error, plan.settings),
     );
+    const message = await projectMessage(plan.settings, "after-success");
+    if (message !== undefined) request.onStatus("Note", message);
+    return path;
   });
-  const message = await projectMessage(plan.settings, "after-success");
-  if (message !== undefined) request.onStatus("Note", message);
-  return path;
 }
 
 function stateOf({ editable }: WheelRequest): "editable" | "wheel" {
@@ -91,53 +83,17 @@ async function resolveMetadata(
   return { project: { ...again, project: { ...again.project, version } }, metadata: entries };
 }
 
-async function compile(
-  project: BuildableProject,
-  plan: BuildPlan,
-  request: WheelRequest,
-  scratch: string,
-): Promise<Native | undefined> {
-  if (plan.units.length === 0) return undefined;
-  if (!plan.settings.values.pure) {
-    return (await import("./compile-all.ts")).compileAll(project, plan, request, scratch);
-  }
-  if (strictnessOf(request) !== undefined && request.settings.pure === undefined) {
-    warnerOf(request)("this wheel has none of the project's Rust code, because `pure` is set", {
-      location: plan.settings.locate("pure"),
-      help: "if that is meant, say so with `-C pure=true`",
-    });
-  }
-  return undefined;
-}
-
-/** The plan that `if.failed` gives. If there is none to try, this throws the failure. */
+/** The plan that `if.failed` would give, if it is another one. */
 async function planRetry(
-  error: unknown,
   opened: OpenedProject,
-  plan: BuildPlan,
+  { settings }: BuildPlan,
   request: WheelRequest,
-): Promise<BuildPlan> {
-  if (!isFailure(error) || !plan.settings.retries) return fail(error, plan);
+): Promise<BuildPlan | undefined> {
+  if (!settings.retries) return undefined;
   const options = { state: stateOf(request), flags: request.flags, failed: true };
   const retry = await planBuild(opened, { ...request, onWarning: () => {} }, options);
   const isSame = retry.settings.overrides.every(
-    ({ matched }, index) => matched === plan.settings.overrides[index]?.matched,
+    ({ matched }, index) => matched === settings.overrides[index]?.matched,
   );
-  if (isSame) return fail(error, plan);
-  const strictness = strictnessOf(request);
-  if (strictness !== undefined) {
-    return fail(withNotes(error, [`an override would try again, but ${strictness}`]), plan);
-  }
-  const how = retry.settings.values.pure ? "WITHOUT the Rust code" : "with other settings";
-  warnerOf(request)(`the build failed, and is tried again ${how}`, {
-    notes: [error.message, ...error.notes],
-    help: "to make this an error, pass `-C optional=false`",
-  });
-  return retry;
-}
-
-async function fail(error: unknown, { settings }: BuildPlan): Promise<never> {
-  if (!isFailure(error)) throw error;
-  const message = await projectMessage(settings, "after-failure");
-  throw withNotes(error, message === undefined ? [] : [message]);
+  return isSame ? undefined : retry;
 }

@@ -19,7 +19,6 @@ export function strictnessOf(request: WheelRequest): string | undefined {
 }
 
 export function withNotes(error: DynametaError, notes: readonly string[]): DynametaError {
-  if (notes.length === 0) return error;
   const { message, location, help } = error;
   return new DynametaError(message, { location, notes: [...error.notes, ...notes], help });
 }
@@ -33,6 +32,12 @@ export async function projectMessage(
   if (!template) return undefined;
   const { formatMessage } = await import("../overrides/messages.ts");
   return (await formatMessage(template, settings.facts, settings.locate("messages", key))).trim();
+}
+
+/** Throws `error`, with the project's `after-failure` message. */
+export async function fail(error: unknown, settings: BuildSettings): Promise<never> {
+  const message = isFailure(error) ? await projectMessage(settings, "after-failure") : undefined;
+  throw isFailure(error) && message !== undefined ? withNotes(error, [message]) : error;
 }
 
 export async function refuseIfAsked(opened: OpenedProject, settings: BuildSettings): Promise<void> {
