@@ -2,6 +2,7 @@ import { join, resolve } from "node:path";
 import {
   DynametaError,
   type Location,
+  located,
   quote,
   type Warn,
 } from "../../core/diagnostics/diagnostic.ts";

@@ -1,4 +1,4 @@
-import { DynametaError, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError, located, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 import { buildFacts } from "../overrides/facts.ts";
@@ -31,6 +31,7 @@ export async function planBuild(
     state === "sdist"
       ? {}
       : { ...variableFlags(request, warn), ...(await readBuildArguments(request)), ...givenFlags };
+  await checkCompatibility(settings, flags);
   const editable = state === "editable" || state === "metadata_editable";
   const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
   const sources = await sourcePlanOf(opened, request, { settings, flags, units, layout, warn });
@@ -46,6 +47,17 @@ function variableFlags({ environment }: BuildRequest, warn: Warn): BuildFlags {
     });
   }
   return MATURIN_STRIP ? { strip: isTruthy(MATURIN_STRIP) } : {};
+}
+
+/** A misspelt tag should not cost a compile before it is reported. */
+async function checkCompatibility(settings: BuildSettings, flags: BuildFlags): Promise<void> {
+  const key = settings.values.compatibility === undefined ? "manylinux" : "compatibility";
+  const configured = settings.values[key];
+  const given = flags.compatibility ?? flags.manylinux;
+  if (configured === undefined && given === undefined) return;
+  const { parseCompatibility } = await import("../platform/linux/compatibility.ts");
+  if (given) parseCompatibility(given);
+  if (configured) located(settings.locate(key), () => parseCompatibility([configured]));
 }
 
 function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["auditwheel"] {

@@ -221,6 +221,7 @@ test("mistakes are errors at their line", async (t) => {
     ['[tool.maturin]\npython-source = "/"', /outside the project/],
     ['[tool.maturin]\npython-packages = ["absent"]', /there is no package `absent`/],
     ['[tool.maturin]\nmanifest-path = "absent.toml"', /no Cargo manifest/],
+    ['[tool.maturin]\ncompatibility = "manylinx2014"', /manylinx2014/],
     ['[tool.maturin]\nbindings = "bin"', /no executable to build/],
     ['[tool.maturin]\ntargets = [{ name = "other" }]', /name one of demo/],
     ['[tool.maturin]\nfeatures = [{ feature = "a", python-version = "3" }]', /specifier/],
