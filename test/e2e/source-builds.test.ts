@@ -176,6 +176,11 @@ test.serial("a failed build is retried with other settings, but not for a releas
   const retried = hook({});
   t.regex(retried.stdout, NATIVE_WHEEL);
   t.regex(retried.stderr, /no SIMD here.*tried again with other settings/s);
+  const optional = dynameta(["build", "--wheel", "-C", "optional=true"], {
+    cwd: root,
+    env: VARIABLES,
+  });
+  t.regex(basename(optional.stdout), /^demo-1\.0-cp\d+-/);
   const release = hook({ CONDA_BUILD: "1" });
   t.is(release.status, 1);
   t.regex(release.stderr, /would try again, but .*CONDA_BUILD/);
