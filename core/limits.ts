@@ -6,6 +6,8 @@ const MIB = 1024 * 1024;
 export const LIMITS = {
   /** A file read for metadata or configuration. Files that are only packed have no limit. */
   fileBytes: 16 * MIB,
+  /** One requirement, list of specifiers, licence expression or line of a requirements file. */
+  lineLength: MIB,
   includeDepth: 32,
   includeCount: 1000,
   /** Parentheses in a marker, and nested expressions, regex groups, values or sources. */
