@@ -4,6 +4,7 @@
  */
 
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
+import { checkLineLength } from "./line-length.ts";
 import {
   formatMarker,
   type Marker,
@@ -13,6 +14,8 @@ import {
 } from "./marker.ts";
 import { isValidName, normalizeName } from "./names.ts";
 import { formatSpecifiers, parseSpecifiers, type Specifier } from "./specifier.ts";
+
+export { checkLineLength };
 
 export interface Requirement {
   /** As written, and so are the extras. */
@@ -24,6 +27,7 @@ export interface Requirement {
 }
 
 export function parseRequirement(text: string): Requirement {
+  checkLineLength(text, "a requirement");
   try {
     return parseParts(text.trim());
   } catch (error) {

@@ -9,10 +9,28 @@ import deprecatedIds from "spdx-license-ids/deprecated.json" with { type: "json"
 import currentIds from "spdx-license-ids/index.json" with { type: "json" };
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
+import { checkLineLength } from "./line-length.ts";
+
+/** In SPDX's list 3.27, but newer than the last release of `spdx-exceptions`. */
+const RECENT_EXCEPTION_IDS = [
+  "Asterisk-linking-protocols-exception",
+  "CGAL-linking-exception",
+  "Digia-Qt-LGPL-exception-1.1",
+  "erlang-otp-linking-exception",
+  "GPL-3.0-389-ds-base-exception",
+  "harbour-exception",
+  "Independent-modules-exception",
+  "mxml-exception",
+  "PCRE2-exception",
+  "polyparse-exception",
+  "romic-exception",
+  "RRDtool-FLOSS-exception-2.0",
+];
 
 const SYNTAX_HELP = "write an SPDX expression, such as `MIT` or `MIT OR Apache-2.0`";
 
 export function normalizeLicenseExpression(text: string): string {
+  checkLineLength(text, "a license expression");
   const invalid = (cause: string, help = SYNTAX_HELP) =>
     new DynametaError(`invalid license expression ${quote(text)}: ${cause}`, { help });
   const tokens: string[] = [];
@@ -56,13 +74,13 @@ function licenseId(token: string): string | undefined {
 }
 
 function exceptionId(token: string): string | undefined {
-  return findId(token, exceptionIds, deprecatedExceptionIds);
+  return findId(token, exceptionIds, [...RECENT_EXCEPTION_IDS, ...deprecatedExceptionIds]);
 }
 
-function findId(token: string, current: string[], deprecated: string[]): string | undefined {
+function findId(token: string, usual: string[], others: string[]): string | undefined {
   const lower = token.toLowerCase();
   const isSame = (id: string) => id.length === token.length && id.toLowerCase() === lower;
-  return current.find(isSame) ?? deprecated.find(isSame);
+  return usual.find(isSame) ?? others.find(isSame);
 }
 
 function unknownIdHelp(token: string, isException: boolean): string {

@@ -4,6 +4,7 @@
  */
 
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
+import { checkLineLength } from "./line-length.ts";
 import { compareVersions, parseVersion, requireVersion, type Version } from "./version.ts";
 
 const OPERATORS = ["===", "==", "!=", "~=", "<=", ">=", "<", ">"] as const;
@@ -31,6 +32,7 @@ const MISTAKEN_OPERATORS = new Map([
 
 /** Empty items between commas are skipped, as installers do. */
 export function parseSpecifiers(text: string): Specifier[] {
+  checkLineLength(text, "a list of specifiers");
   return text
     .split(",")
     .map((item) => item.trim())
@@ -60,7 +62,8 @@ export function satisfies(version: string, specifiers: string): boolean {
 function parseSpecifier(text: string): Specifier {
   const operator = OPERATORS.find((candidate) => text.startsWith(candidate));
   const version = text.slice(operator?.length).trim();
-  if (operator === "===" && /^[^\s;)\p{Cc}]+$/u.test(version)) return { operator, version };
+  // After `===`, any printable ASCII will do, but for the `)` or `;` that would end a requirement.
+  if (operator === "===" && /^[!-(*-:<-~]+$/.test(version)) return { operator, version };
   if (operator === undefined || /^[<>=!~^]/.test(version)) throw badOperator(text);
   const help = versionFault(operator, version);
   if (help !== undefined) throw invalid(text, help);

@@ -2,7 +2,15 @@
 
 import { resolve } from "node:path";
 import * as v from "valibot";
-import { DynametaError, isField, isScalarField, isTable, quote } from "../../core/sdk.ts";
+import {
+  DynametaError,
+  isField,
+  isScalarField,
+  isTable,
+  LIMITS,
+  limitError,
+  quote,
+} from "../../core/sdk.ts";
 import { logicalLines } from "../file/pip-lines.ts";
 import { formatPython, parseFormat } from "../python-syntax/format.ts";
 import { type PythonMatch, PythonRegex } from "../python-syntax/regex.ts";
@@ -79,7 +87,7 @@ export function fromFile(config: EntryConfig): Entry {
 }
 
 function itemsOf(content: string, file: string): string[] {
-  return Array.from(logicalLines(content), ({ text, number }) => {
+  return Array.from(logicalLines(content, { file }), ({ text, number }) => {
     if (!text.startsWith("-")) return text;
     throw new DynametaError("`dynamic_metadata.from_file` takes no options of pip", {
       location: { file, line: number },
@@ -110,6 +118,9 @@ export function readmeFragment(config: EntryConfig): Entry {
     }
     const fragment =
       "text" in settings ? settings.text : excerpt(await context.readText(settings.path), settings);
+    if (readme.text.length + fragment.length > LIMITS.valueSize) {
+      throw limitError("the size of the readme", LIMITS.valueSize);
+    }
     const type = settings["content-type"] || readme["content-type"] || "text/markdown";
     return { text: readme.text + fragment, "content-type": type };
   });

@@ -1,7 +1,7 @@
 /** The syntax of pip's requirements files: logical lines, and the options on them. */
 
-import { DynametaError, quote, suggest } from "../../core/sdk.ts";
-import { type Line, linesOf } from "../text/lines.ts";
+import { checkLineLength, DynametaError, type Location, quote, suggest } from "../../core/sdk.ts";
+import { type Line, linesOf, locateLine } from "../text/lines.ts";
 
 export interface PipOption {
   /** The long name, with its dashes. */
@@ -42,17 +42,20 @@ const OPTIONS = [
 ];
 
 /** Continuations joined, comments and blank lines dropped. Each has its first line's number. */
-export function* logicalLines(text: string): Generator<Line> {
-  let pending: Line | undefined;
+export function* logicalLines(text: string, origin: Location): Generator<Line> {
+  let joined = "";
+  let number = 1;
   for (const line of linesOf(`${text}\n\n`)) {
-    const isComment = line.text.trimStart().startsWith("#");
-    const joined = (pending?.text ?? "") + (isComment ? "" : line.text.replace(/\\$/, ""));
-    const number = pending?.number ?? line.number;
-    pending = !isComment && line.text.endsWith("\\") ? { text: joined, number } : undefined;
-    if (pending !== undefined) continue;
+    if (joined === "") number = line.number;
+    const part = line.text.trimStart().startsWith("#") ? "" : line.text;
+    const continues = part.endsWith("\\");
+    joined += continues ? part.replace(/^\\+|(?<!\\)\\+$/g, "") : part;
+    checkLineLength(joined, "a line", () => locateLine(origin, line));
+    if (continues || joined === "") continue;
     const comment = joined.search(/\s#/);
     const meant = (comment === -1 ? joined : joined.slice(0, comment)).trim();
     if (meant !== "") yield { text: meant, number };
+    joined = "";
   }
 }
 

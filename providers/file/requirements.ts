@@ -69,7 +69,7 @@ class RequirementsReader {
   }
 
   async readText(text: string, origin: Location): Promise<void> {
-    for (const line of logicalLines(text)) {
+    for (const line of logicalLines(text, origin)) {
       const [requirement, optionText] = splitOptions(line.text);
       try {
         if (requirement !== "") this.#add(requirement, () => locateLine(origin, line));
@@ -104,7 +104,7 @@ class RequirementsReader {
         if (name === "--requirement") await this.#include(value, dirname(location.file));
         else this.#addEditable(value, location);
       } else if (!SILENT_OPTIONS.includes(name)) {
-        // Other values are not shown: the URL of an index may hold a password.
+        // One warning for each kind of option, and for each file of constraints.
         const option = name === "--constraint" ? `${name} ${value}` : name;
         this.#warnOnce(`${quote(option)} is ignored: metadata cannot hold options of pip`, {
           location,

@@ -34,7 +34,12 @@ export function translateRegex(pattern: string, flags: string): Translation {
   if (pattern.length > LIMITS.regexLength) {
     throw limitError("the length of a regular expression", LIMITS.regexLength);
   }
-  return new Translator(pattern).translate(flags);
+  const translation = new Translator(pattern).translate(flags);
+  // A short `\b` stands for four large classes, and compiling cannot be interrupted.
+  if (translation.source.length > LIMITS.regexLength * 10) {
+    throw limitError("the expanded length of a regular expression", LIMITS.regexLength * 10);
+  }
+  return translation;
 }
 
 class Translator {

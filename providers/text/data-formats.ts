@@ -27,15 +27,23 @@ export const DATA_FORMATS = { json: readJson, toml: readToml, ini: readIni };
 async function readJson(path: string, reader: ProjectReader): Promise<DataFile> {
   const file = resolve(reader.root, path);
   const text = await reader.readText(path);
+  const tree = parseJson(text, file);
+  function exactValue(keys: KeyPath): unknown {
+    const value = valueAt(tree, keys);
+    return holdsNumber(value) ? valueAt(JSON.parse(withNumbersQuoted(text)), keys) : value;
+  }
+  return { tree, exactValue, locate: () => ({ file }) };
+}
+
+function parseJson(text: string, file: string): unknown {
+  // Counted first: millions of open brackets would cost the parser a gigabyte.
   let depth = 0;
-  // Counted before parsing: millions of open brackets would cost the parser a gigabyte.
-  const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|[[\]{}]/gs, (token) => {
-    depth += Number(token === "[" || token === "{") - Number(token === "]" || token === "}");
+  for (const { 0: bracket } of outsideStrings(text, /[[\]{}]/)) {
+    depth += bracket === "[" || bracket === "{" ? 1 : -1;
     if (depth > LIMITS.nesting) throw limitError("the nesting of JSON", LIMITS.nesting, { file });
-    return /^[-\d]/.test(token) ? `"${token}"` : token;
-  });
+  }
   try {
-    JSON.parse(text);
+    return JSON.parse(text);
   } catch (error) {
     const [, cause, offset] = /^(.*) in JSON at position (\d+)/.exec(messageOf(error)) ?? [];
     throw new DynametaError(`invalid JSON: ${cause ?? messageOf(error).replace(/\s+/g, " ")}`, {
@@ -43,8 +51,29 @@ async function readJson(path: string, reader: ProjectReader): Promise<DataFile> 
       help: "correct the syntax; JSON has no comments, and no comma after the last item",
     });
   }
-  const tree: unknown = JSON.parse(quoted);
-  return { tree, exactValue: (keys) => valueAt(tree, keys), locate: () => ({ file }) };
+}
+
+function* outsideStrings(json: string, wanted: RegExp): Generator<RegExpExecArray> {
+  let isInString = false;
+  for (const match of json.matchAll(new RegExp(`\\\\.|"|${wanted.source}`, "g"))) {
+    if (match[0] === '"') isInString = !isInString;
+    else if (!isInString) yield match;
+  }
+}
+
+function holdsNumber(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return typeof value === "number";
+  return Object.values(value).some(holdsNumber);
+}
+
+function withNumbersQuoted(json: string): string {
+  const pieces = [];
+  let copied = 0;
+  for (const { 0: number, index } of outsideStrings(json, /-?\d[\d.eE+-]*/)) {
+    pieces.push(json.slice(copied, index), number);
+    copied = index + number.length;
+  }
+  return [...pieces, json.slice(copied)].join('"');
 }
 
 async function readToml(path: string, reader: ProjectReader): Promise<DataFile> {

@@ -19,6 +19,7 @@ def read(text):
     except InvalidRequirement: return None
     # packaging lets these pass; PEP 508 and uv do not.
     if any(name.endswith("_") for name in [found.name, *found.extras]): return None
+    if not str(found.specifier).isascii(): return None
     return str(found)
 return [[text and read(text) or None for text in texts] for texts in data]`,
     [inputs, written],
@@ -71,10 +72,12 @@ for (const [text, expected] of [
   ["beta; extras=='x'", "did you mean `extra`?"],
   ["beta; os_name=='a\nRequires-Dist: x'", "one line"],
   ["beta; os_name=='a\\n'", "backslash"],
+  ["beta===1é, >0", "is not a version"],
   [`beta; ${"(".repeat(100_000)}`, "limit"],
+  [`beta${">1,".repeat(500_000)}`, "limit"],
 ]) {
   test(`the error for ${JSON.stringify(text.slice(0, 50))} gives the fix`, (t) => {
-    const { help } = t.throws(() => normalizeRequirement(text));
+    const { help } = t.throws(() => void normalizeRequirement(text));
     t.true(help.includes(expected), help);
   });
 }

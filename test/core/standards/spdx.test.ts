@@ -4,7 +4,7 @@ import { normalizeLicenseExpression } from "../../../core/standards/spdx.ts";
 import { python } from "../../support/python.ts";
 import { damaged, disagreements, joined, orNull, pick, samples } from "../../support/samples.ts";
 
-const license = pick("mit", "Apache-2.0", "GPL-2.0+", "gpl-3.0-ONLY", "licenseref-My.1", "0bsd");
+const license = pick("mit", "Apache-2.0", "MPL-1.1+", "gpl-3.0-ONLY", "licenseref-My.1", "0bsd");
 const { expression } = fc.letrec((tie) => ({
   expression: fc.oneof(
     { maxDepth: 3 },
@@ -27,6 +27,15 @@ return [read(text) for text in data]`,
   );
   const ours = inputs.map((text) => orNull(() => normalizeLicenseExpression(text)));
   t.deepEqual(disagreements(inputs, ours, theirs), []);
+});
+
+test("every identifier that packaging knows is known", (t) => {
+  const expressions = python(`from packaging.licenses._spdx import EXCEPTIONS, LICENSES
+return [each["id"] for each in LICENSES.values()] + ["MIT WITH " + each["id"] for each in EXCEPTIONS.values()]`);
+  t.deepEqual(
+    expressions.map((text) => normalizeLicenseExpression(text.toLowerCase())),
+    expressions,
+  );
 });
 
 test("an unknown identifier gets a suggestion", (t) => {

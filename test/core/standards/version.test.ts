@@ -45,6 +45,7 @@ test("specifiers are accepted as by packaging, and keep their order", (t) => {
 def read(text):
     try: SpecifierSet(text)
     except InvalidSpecifier: return None
+    if not text.isascii(): return None  # It would pass after ===, but not in a requirement.
     return ",".join(str(Specifier(part)) for part in text.split(",") if part.strip())
 return [read(text) for text in data]`,
     inputs,

@@ -120,6 +120,7 @@ test("time, nesting, length and the size of a result are limited", (t) => {
   t.throws(() => new PythonRegex("(a+)+$").search(`${"a".repeat(60)}b`), limit);
   t.throws(() => new PythonRegex("(".repeat(2000)), limit);
   t.throws(() => new PythonRegex("a".repeat(20_000)), limit);
+  t.throws(() => new PythonRegex("\\b".repeat(4000)), limit);
   t.throws(() => substitute(new PythonRegex("a+"), "\\g<0>".repeat(9999), "a".repeat(1e6)), limit);
 });
 
