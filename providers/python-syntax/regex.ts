@@ -34,10 +34,6 @@ export class PythonRegex {
     return this.#limited(() => this.#find(this.#compile("y"), text, 0));
   }
 
-  fullmatch(text: string): PythonMatch | undefined {
-    return this.#limited(() => this.#find(this.#compile("y", "", "$"), text, 0));
-  }
-
   /** `re.sub` with a function. */
   replaceAll(text: string, replace: (match: PythonMatch) => string): string {
     return this.#limited(() => {

@@ -51,7 +51,7 @@ def results(pattern, texts):
     try: regex = re.compile(pattern)
     except (re.error, ValueError): return None
     found = lambda match: match and [match.string[:match.start()], match[0], *match.groups()]
-    return [[found(regex.search(text)), found(regex.fullmatch(text)), regex.sub(r"<\\g<0>>", text)] for text in texts]
+    return [[found(regex.search(text)), found(regex.match(text)), regex.sub(r"<\\g<0>>", text)] for text in texts]
 return [results(*each) for each in data]`;
 
 function results(source, texts) {
@@ -60,7 +60,7 @@ function results(source, texts) {
     return texts.map((each) => {
       const found = (match) => match && [each.slice(0, match.start), ...match.groups];
       const marked = substitute(regex, "<\\g<0>>", each);
-      return [found(regex.search(each)), found(regex.fullmatch(each)), marked];
+      return [found(regex.search(each)), found(regex.match(each)), marked];
     });
   } catch (error) {
     if (error.name !== "DynametaError") throw error;
