@@ -13,6 +13,9 @@ const MAX_EXTENSION_BYTES = 64 * 1024;
 /** Type flags of the records that say more about the next member, or about all. */
 const EXTENSIONS = "xXgLK";
 
+/** Type flags of links and directories, whose size field means nothing. */
+const EMPTY = "125";
+
 const TYPES: Readonly<Record<string, Member["type"]>> = {
   File: "file",
   OldFile: "file",
@@ -27,16 +30,23 @@ export interface TarMember extends Member {
   readonly headers: Buffer;
 }
 
+interface Extension {
+  readonly flag: string;
+  readonly record: Buffer;
+  /** With its padding. */
+  readonly body: Buffer;
+  readonly text: string;
+}
+
 interface RawMember {
-  readonly extensions: readonly Buffer[];
-  readonly extended: Pax | undefined;
+  readonly extensions: readonly Extension[];
   readonly record: Buffer;
   readonly size: number;
 }
 
 /**
  * The members of a tar.gz. A first pass looks at sizes alone, so that an archive past the limits
- * is refused before anything is done with it. tar's own parser would take ten times as long.
+ * is refused before anything is done with it. Decoding whole headers would take too long for that.
  */
 export async function* readTar(archive: string): AsyncGenerator<TarMember> {
   for await (const _member of rawMembers(new Inflated(archive)));
@@ -47,8 +57,12 @@ export async function* readTar(archive: string): AsyncGenerator<TarMember> {
   }
 }
 
-function decode({ extensions, extended, record, size }: RawMember, source: Inflated): TarMember {
+function decode({ extensions, record, size }: RawMember, source: Inflated): TarMember {
   const header = decodeHeader(record, source);
+  const extended = extensions.reduce(extend, undefined);
+  if (size > 0 && size !== (extended?.size ?? header.size)) {
+    throw damagedArchive(source.archive, "a member has two sizes");
+  }
   const name = extended?.path ?? header.path ?? "";
   const type = TYPES[header.type];
   if (type === undefined) {
@@ -61,7 +75,7 @@ function decode({ extensions, extended, record, size }: RawMember, source: Infla
     size,
     executable: ((header.mode ?? 0) & 0o100) !== 0,
     linkTarget: extended?.linkpath ?? header.linkpath ?? "",
-    headers: Buffer.concat([...extensions, record]),
+    headers: Buffer.concat([...extensions.flatMap((each) => [each.record, each.body]), record]),
     chunks: () => source.chunks(size),
   };
 }
@@ -77,28 +91,26 @@ function decodeHeader(record: Buffer, source: Inflated): Header {
 }
 
 async function* rawMembers(source: Inflated): AsyncGenerator<RawMember> {
-  let extensions: Buffer[] = [];
-  let extended: Pax | undefined;
+  let extensions: Extension[] = [];
   let members = 0;
   try {
     for (let record = await source.read(RECORD_BYTES); record.some(Boolean); ) {
       const flag = String.fromCharCode(record[156] ?? 0);
       const isExtension = EXTENSIONS.includes(flag);
-      const size = "125".includes(flag)
-        ? 0
-        : sizeOf(record, isExtension ? undefined : extended, source);
+      const size = EMPTY.includes(flag) ? 0 : sizeOf(record, isExtension ? [] : extensions, source);
       const end = source.position + Math.ceil(size / RECORD_BYTES) * RECORD_BYTES;
-      checkTotals(source.archive, isExtension ? members : ++members, end);
+      // Any member may have one extended header. Further ones cost as much time as members do.
+      if (!isExtension || extensions.length > 0) members++;
+      checkTotals(source.archive, members, end);
       if (isExtension) {
         if (size > MAX_EXTENSION_BYTES || extensions.length > 16) {
           throw limitError("an extended header", "64 KiB", { file: source.archive });
         }
         const body = await source.read(end - source.position);
-        extensions.push(record, body);
-        extended = extend(extended, flag, body.toString("utf8", 0, size));
+        extensions.push({ flag, record, body, text: body.toString("utf8", 0, size) });
       } else {
-        yield { extensions, extended, record, size };
-        [extensions, extended] = [[], undefined];
+        yield { extensions, record, size };
+        extensions = [];
         if (end > source.position) await source.skip(end - source.position);
       }
       record = await source.read(RECORD_BYTES);
@@ -109,20 +121,24 @@ async function* rawMembers(source: Inflated): AsyncGenerator<RawMember> {
   }
 }
 
-function sizeOf(record: Buffer, extended: Pax | undefined, source: Inflated): number {
+/** A quick reading, which `decode` checks against the full one. */
+function sizeOf(record: Buffer, extensions: readonly Extension[], source: Inflated): number {
+  for (const { flag, text } of extensions) {
+    const decimal = /^\d+ size=(\d+)$/m.exec(text)?.[1];
+    if (decimal !== undefined && flag.toLowerCase() === "x") return Number(decimal);
+  }
   const octal = /^ *([0-7]+)[ \0]*$/.exec(record.toString("latin1", 124, 136))?.[1];
-  const size =
-    extended?.size ?? (octal ? Number.parseInt(octal, 8) : decodeHeader(record, source).size);
-  if (Number.isSafeInteger(size) && size !== undefined && size >= 0) return size;
+  const size = octal ? Number.parseInt(octal, 8) : decodeHeader(record, source).size;
+  if (size !== undefined) return size;
   throw damagedArchive(source.archive, "a tar header has no valid size");
 }
 
-function extend(extended: Pax | undefined, flag: string, body: string): Pax | undefined {
+function extend(extended: Pax | undefined, { flag, text }: Extension): Pax | undefined {
   if (flag === "g") return extended;
-  const name = body.replace(/\0.*/s, "");
+  const name = text.replace(/\0.*/s, "");
   if (flag === "L") return new Pax({ ...extended, path: name });
   if (flag === "K") return new Pax({ ...extended, linkpath: name });
-  return Pax.parse(body, extended);
+  return Pax.parse(text, extended);
 }
 
 /** The bytes in a gzip file, pulled in order. */
