@@ -1,9 +1,9 @@
 // Writes bundle/, from which both the npm package and the Python wheel are packed.
 
-import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { findAssets } from "./bundle/assets.mjs";
-import { bundleLaunchers, bundleLibrary, bundleProgram } from "./bundle/code.mjs";
+import { bundleLaunchers, bundleLibrary, bundlePrograms } from "./bundle/code.mjs";
 import { writeNotices } from "./bundle/notices.mjs";
 import { writeTypes } from "./bundle/types.mjs";
 
@@ -16,7 +16,6 @@ function writePythonPackage(output) {
   const filter = (path) => !path.includes("__pycache__");
   cpSync("backend/python/dynameta", target, { recursive: true, filter });
   for (const part of ["bin", "lib", "assets"]) {
-    mkdirSync(join(output, part), { recursive: true });
     cpSync(join(output, part), join(target, "js", part), { recursive: true });
   }
 }
@@ -32,12 +31,11 @@ function findSources() {
 async function writeBundle(output) {
   const sources = findSources();
   const assets = findAssets(sources);
-  const library = LIBRARY.filter(existsSync);
   const [program, modules] = await Promise.all([
-    bundleProgram(output, assets, sources),
-    bundleLibrary(output, assets, library),
+    bundlePrograms(output, assets, sources),
+    bundleLibrary(output, assets, LIBRARY),
     bundleLaunchers(output),
-    writeTypes(join(output, "types"), library),
+    writeTypes(join(output, "types"), LIBRARY),
   ]);
   for (const [source, shipped] of assets.files) cpSync(source, join(output, shipped));
   writeNotices(join(output, "NOTICES"), [program, modules]);

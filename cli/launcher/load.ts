@@ -9,7 +9,7 @@ type Program = typeof import("./program.ts");
  * Each `purpose` (a command or a hook) has its own, holding only the functions that it calls.
  */
 export function loadProgram(purpose: string): Program {
-  const filename = `${__dirname}/program.js`;
+  const filename = `${__dirname}/${purpose === "metadata" ? "metadata" : "program"}.js`;
   const source = readFileSync(filename);
   const cache = new CodeCache(purpose, source);
   const stored = cache.read();

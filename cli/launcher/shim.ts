@@ -19,8 +19,8 @@ interface Request {
 async function answer(call: HookCall): Promise<void> {
   const { runHook } = await loadProgram(call.hook).loadHooks();
   const result = await runHook(call);
-  if (result === undefined) process.exitCode = 1;
-  else writeFileSync(CHANNEL, JSON.stringify(result));
+  if (result !== undefined) writeFileSync(CHANNEL, JSON.stringify(result));
+  process.exit(result === undefined ? 1 : 0);
 }
 
 const { withheld, call }: Request = JSON.parse(readFileSync(CHANNEL, "utf8"));

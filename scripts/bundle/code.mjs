@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { pointAtAssets } from "./assets.mjs";
 
@@ -43,28 +43,47 @@ export async function bundleLibrary(output, assets, entries) {
   return metafile;
 }
 
+/** Leaves out the hooks and every other command. */
+const METADATA_ONLY = {
+  name: "metadata-only",
+  setup(bundler) {
+    bundler.onResolve({ filter: /\.ts$/ }, ({ kind, importer, path }) => {
+      const isDispatch =
+        kind === "dynamic-import" && /^(program|main)\.ts$/.test(basename(importer));
+      const isNeeded = /^(main|metadata|help)\.ts$/.test(basename(path));
+      return isDispatch && !isNeeded ? { external: true } : undefined;
+    });
+  },
+};
+
 /**
  * The command and the hooks, as the function that cli/launcher/load.ts calls. With a code cache, one
- * small script starts sooner than split ones: each file and each import across files has a price.
+ * script starts sooner than split ones. Its size still counts, so `metadata` gets one of its own.
  */
-export async function bundleProgram(output, assets, sources) {
-  function rewrite(text, path) {
-    return `launcher.noteModule(${sources.indexOf(path)}); ${pointAtAssets(text, path, assets)}`;
-  }
-  const { metafile } = await build({
-    ...SHARED,
-    entryPoints: ["cli/launcher/program.ts"],
-    outfile: join(output, "bin/program.js"),
-    format: "cjs",
-    minify: !process.env.DYNAMETA_DEBUG,
-    plugins: [rewriting(rewrite)],
-    define: { "import.meta.url": "launcher.url" },
-    // A cached script cannot use `import()`, even of Node's own modules.
-    supported: { "dynamic-import": false },
-    banner: { js: "(function (module, require, launcher) {" },
-    footer: { js: "})" },
-  });
-  return metafile;
+export async function bundlePrograms(output, assets, sources) {
+  const noting = rewriting(
+    (text, path) =>
+      `launcher.noteModule(${sources.indexOf(path)}); ${pointAtAssets(text, path, assets)}`,
+  );
+  const program = (name, plugins) =>
+    build({
+      ...SHARED,
+      entryPoints: ["cli/launcher/program.ts"],
+      outfile: join(output, "bin", name),
+      format: "cjs",
+      minify: !process.env.DYNAMETA_DEBUG,
+      plugins,
+      define: { "import.meta.url": "launcher.url" },
+      // A cached script cannot use `import()`, even of Node's own modules.
+      supported: { "dynamic-import": false },
+      banner: { js: "(function (module, require, launcher) {" },
+      footer: { js: "})" },
+    });
+  const [whole] = await Promise.all([
+    program("program.js", [noting]),
+    program("metadata.js", [noting, METADATA_ONLY]),
+  ]);
+  return whole.metafile;
 }
 
 /** Each launcher opens with a check that any Node can parse and run. */

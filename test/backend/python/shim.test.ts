@@ -122,7 +122,7 @@ return sorted(names)`,
     join(PYTHON_PACKAGE_ROOT, "dynameta"),
   );
   const inPython39 =
-    "__future__ collections.abc json os platform signal subprocess sys sysconfig tempfile threading typing";
+    "__future__ collections.abc json os platform signal subprocess sys sysconfig tempfile typing";
   t.deepEqual(imported, inPython39.split(" "));
 });
 
@@ -136,10 +136,10 @@ test("settings arrive whole, and of a repeated key the last counts", (t) => {
   t.regex(preparedMetadata(evaluate(call, { cwd })), /^Summary: café "x"$/m);
 });
 
-test("the result is safe from stdout, and travels without memfd_create too", (t) => {
+test("the result is safe from stdout, and travels without memfd_create and posix_spawn", (t) => {
   const PATH = fakeNode(`printf '"noise" and '\nexec '${process.execPath}' "$@"`);
   const script =
-    "import os, dynameta\nvars(os).pop('memfd_create', 0)\nprint(dynameta.build_sdist('.'))";
+    "import os, dynameta\nvars(os).pop('memfd_create', 0)\ndel os.posix_spawn\nprint(dynameta.build_sdist('.'))";
   const cwd = makeProject({ files: PACKAGE });
   const { stdout } = succeed(tool("python"), ["-c", script], { cwd, env: { ...SHIM, PATH } });
   t.is(stdout, '"noise" and demo-1.0.tar.gz\n');

@@ -21,7 +21,7 @@ function installation() {
   return {
     directory,
     files: () => readdirSync(directory).map((name) => join(directory, name)),
-    run(word, { module = 1, status = 0, purpose = "metadata", ...env } = {}) {
+    run(word, { module = 1, status = 0, purpose = "build", ...env } = {}) {
       writeFiles(root, {
         "bin/program.js": `(function (module, require, launcher) {
           function main([, used, status]) {
