@@ -60,7 +60,13 @@ function renderExcerpt(
 function sourceLine({ file, line }: Location): string | undefined {
   if (line === undefined) return undefined;
   try {
-    return readTextFile(file, "python").split("\n", line)[line - 1];
+    const text = readTextFile(file, "python");
+    let start = 0;
+    for (let number = 1; number < line; number++) {
+      start = text.indexOf("\n", start) + 1;
+      if (start === 0) return undefined;
+    }
+    return text.slice(start).split("\n", 1)[0];
   } catch {
     // The fault may be that the file cannot be read.
     return undefined;

@@ -34,7 +34,12 @@ export class Resolver {
     this.declaration = new Declaration(session.opened.pyproject, session.warn);
     this.rules = new RuleBook(session, this.declaration);
     this.evaluator = new Evaluator(session);
-    for (const step of [() => this.declaration.read(), () => this.rules.checkOwnTable()]) {
+    const steps = [
+      () => this.declaration.read(),
+      () => this.rules.checkMisplacedSources(),
+      () => this.rules.checkOwnTable(),
+    ];
+    for (const step of steps) {
       try {
         step();
       } catch (error) {

@@ -1,8 +1,9 @@
 import { mapAll } from "../diagnostics/collect.ts";
-import { DynametaError } from "../diagnostics/diagnostic.ts";
+import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
+import { suggest } from "../diagnostics/suggest.ts";
 import { isTable } from "../files/toml.ts";
 import type { Declaration } from "../project/declaration.ts";
-import type { Field } from "../project/fields.ts";
+import { type Field, isField } from "../project/fields.ts";
 import type { DialectContext, Rule } from "./dialect.ts";
 import { readerOf, type Session } from "./session.ts";
 import { readFieldRules, readRules } from "./sources.ts";
@@ -21,6 +22,19 @@ export class RuleBook {
   constructor(session: Session, declaration: Declaration) {
     this.#session = session;
     this.#declaration = declaration;
+  }
+
+  /** Sources in the wrong place would let Cargo.toml answer in silence. */
+  checkMisplacedSources(): void {
+    const { pyproject } = this.#session.opened;
+    const parent = OWN_TABLE.slice(0, -1);
+    mapAll(Object.keys(pyproject.table(...parent) ?? {}), (key) => {
+      if (key === "dynamic" || !(isField(key) || suggest(key, ["dynamic"]))) return;
+      throw new DynametaError(`unknown key ${quote(key)} in [tool.dynameta]`, {
+        location: pyproject.locateKey(...parent, key),
+        help: "sources go in [tool.dynameta.dynamic]",
+      });
+    });
   }
 
   /** Finds the keys of our own table that no field will ask for. */

@@ -3,6 +3,6 @@ import { LIMITS, limitError } from "../limits.ts";
 
 /** Parsing a line takes some fifty times the memory of its text, so it may not fill a file. */
 export function checkLineLength(text: string, what: string, locate?: () => Location): void {
-  const limit = LIMITS.fileBytes / 16;
-  if (text.length > limit) throw limitError(`the length of ${what}`, limit, locate?.());
+  if (text.length <= LIMITS.lineLength) return;
+  throw limitError(`the length of ${what}`, LIMITS.lineLength, locate?.());
 }

@@ -111,11 +111,14 @@ const MISCONFIGURED = [
   [version('{ value = ["1"] }'), /must be a string, not a list/],
   [{ sources: 'verison = { value = "1" }' }, /did you mean `version`/],
   [{ sources: 'description = { value = "x" }' }, /not listed in `dynamic`/],
+  [{ tool: '[tool.dynameta.dynamics]\nversion = { value = "2" }' }, /sources go in/],
+  [{ tool: '[tool.dynameta]\nversion = { value = "2" }' }, /sources go in/],
+  [version('{ value = "1\\u200b" }'), /`1\\u200b` is not a valid version/],
   [{ dynamic: ["dependencies"] }, /`dependencies` is dynamic, but has no source/],
 ];
 
 for (const [spec, pattern] of MISCONFIGURED) {
-  test(`misconfigured: ${spec.sources}`, async (t) => {
+  test(`misconfigured: ${spec.sources ?? spec.tool}`, async (t) => {
     const output = await failureOf(spec);
     t.regex(output, pattern);
     t.regex(output, /pyproject\.toml:\d+/);
