@@ -2,7 +2,7 @@
 
 import { quote } from "../../core/sdk.ts";
 import { boundNames, definedName } from "../python/bindings.ts";
-import { enclosingScopes, type Line, type Outline } from "../python/outline.ts";
+import { enclosingScopes, type Line, type Outline, opensScope } from "../python/outline.ts";
 import {
   bracketItems,
   closingIndex,
@@ -147,8 +147,7 @@ function mayRunOnImport(outline: Outline, start: Line, neverUsed: Set<string>): 
     if (neverUsed.has(owner)) continue;
     neverUsed.add(owner);
     for (const other of outline.mentions(owner)) {
-      const isDefinition = other.body && definedName(outline.tokens(other)) === owner;
-      if (!isDefinition || !["def", "class"].includes(other.keyword)) lines.push(other);
+      if (!opensScope(other) || definedName(outline.tokens(other)) !== owner) lines.push(other);
     }
   }
   return false;

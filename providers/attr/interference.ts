@@ -104,6 +104,8 @@ async function moduleNamedBy(
   imported: ReadonlyMap<string, string>,
 ): Promise<PythonModule | undefined> {
   const isDeferred = enclosingScopes(line).length > 0;
+  // In a function it is nearly always `self` or another local.
+  if (isDeferred && !object.some(({ text }) => imported.has(text))) return undefined;
   const frame = module.frameAt(isDeferred ? Number.POSITIVE_INFINITY : topStatement(line).start);
   const value = await evaluateTokens(object, frame).catch(keepUncertain);
   if (!(value instanceof Uncertain)) return value instanceof PythonModule ? value : undefined;

@@ -87,7 +87,7 @@ export function iteratorOfTuples(rows: readonly Value[][]): Sequence {
   return new Sequence("iterator", tuples);
 }
 
-export function splitLines(text: string): string[] {
+function splitLines(text: string): string[] {
   const lines = splitBounded(text, new RegExp(`\r\n|[${LINE_BREAKS}]`));
   return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
 }

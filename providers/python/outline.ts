@@ -4,6 +4,7 @@
  */
 
 import { LIMITS, limitError } from "../../core/sdk.ts";
+import { skimIndented } from "./skim.ts";
 import { locate, type SourceText, syntaxError, type Token, Tokenizer } from "./tokens.ts";
 
 /** A simple statement, or the header of a block without its colon. */
@@ -31,6 +32,8 @@ interface OpenBlock {
 
 const LATER_CLAUSES = ["elif", "else", "except", "finally"];
 const HEADERS = [...LATER_CLAUSES, "if", "for", "while", "try", "with", "def", "class"];
+/** Past this, reading every body is cheaper than searching them for one more name. */
+const MAX_SEARCHES = 50;
 
 export class Outline implements SourceText {
   readonly text: string;
@@ -38,33 +41,25 @@ export class Outline implements SourceText {
   /** The statements at the top of the module. */
   readonly statements: Line[] = [];
   readonly #mentions = new Map<string, Line[]>();
+  readonly #searched = new Set<string>();
+  /** The bodies of top-level functions and classes, which are read only when they matter. */
+  readonly #unread = new Map<Line, { readonly code: string; readonly read: () => void }>();
 
   constructor(text: string, file: string) {
     this.text = text;
     this.file = file;
-    const blocks: OpenBlock[] = [openBlock(undefined, 0, this.statements)];
-    const tokenizer = new Tokenizer(this);
-    let lineStart = 0;
-    let tokens: Token[] = [];
-    for (;;) {
-      const token = tokenizer.next();
-      if (token !== undefined && token.kind !== "newline") {
-        tokens.push(token);
-        continue;
-      }
-      const first = tokens[0];
-      if (first !== undefined) {
-        const indent = indentOf(text.slice(lineStart, first.start));
-        this.#addLogicalLine(this.#blockFor(blocks, indent, first.start), tokens);
-        tokens = [];
-      }
-      if (token === undefined) return;
-      lineStart = token.end;
-    }
+    this.#read([openBlock(undefined, 0, this.statements)], 0, text.length);
   }
 
   /** The lines, at any depth and in order, in whose code `name` stands. */
   mentions(name: string): readonly Line[] {
+    if (!this.#searched.has(name)) {
+      const wantsAll = this.#searched.add(name).size > MAX_SEARCHES;
+      for (const { code, read } of this.#unread.values()) {
+        if (wantsAll || code.includes(name)) read();
+      }
+      this.#mentions.get(name)?.sort((a, b) => a.start - b.start);
+    }
     return this.#mentions.get(name) ?? [];
   }
 
@@ -79,9 +74,47 @@ export class Outline implements SourceText {
     return tokens;
   }
 
+  #read(blocks: OpenBlock[], start: number, end: number): void {
+    let tokenizer = new Tokenizer(this, start);
+    let tokens: Token[] = [];
+    for (let lineStart = start; lineStart < end; ) {
+      const token = tokenizer.next();
+      if (token !== undefined && token.kind !== "newline") {
+        tokens.push(token);
+        continue;
+      }
+      const [first] = tokens;
+      const indent = indentOf(this.text.slice(lineStart, first?.start ?? lineStart));
+      lineStart = token?.end ?? end;
+      if (first === undefined) continue;
+      const block = this.#blockFor(blocks, indent, first.start);
+      this.#addLogicalLine(block, tokens);
+      tokens = [];
+      const bodyEnd = indent === 0 ? this.#putOffBody(block, lineStart) : undefined;
+      if (bodyEnd !== undefined) [lineStart, tokenizer] = [bodyEnd, new Tokenizer(this, bodyEnd)];
+    }
+  }
+
+  /** If the block's last line starts a function or class, returns where its body ends. */
+  #putOffBody(block: OpenBlock, start: number): number | undefined {
+    const header = block.last;
+    if (header?.body?.length !== 0 || !opensScope(header)) return undefined;
+    const skimmed = skimIndented(this.text, start);
+    if (skimmed === undefined) return undefined;
+    const { end, code } = skimmed;
+    const { body } = header;
+    const read = () => {
+      if (this.#unread.delete(header)) this.#read([{ ...block, last: header }], start, end);
+      return body;
+    };
+    this.#unread.set(header, { code, read });
+    Object.defineProperty(header, "body", { get: read });
+    return end;
+  }
+
   #blockFor(blocks: OpenBlock[], indent: number, offset: number): OpenBlock {
     const innermost = blocks.at(-1);
-    if (innermost?.last?.body?.length === 0 && indent > innermost.indent) {
+    if (innermost && indent > innermost.indent && innermost.last?.body?.length === 0) {
       if (blocks.push(openBlock(innermost.last, indent)) > LIMITS.nesting) {
         throw limitError("the nesting of blocks", LIMITS.nesting, locate(this, offset));
       }
@@ -144,7 +177,11 @@ export function enclosingScopes(line: Line): Line[] {
   const { parent } = line;
   if (parent === undefined) return [];
   const outer = enclosingScopes(parent);
-  return parent.keyword === "def" || parent.keyword === "class" ? [...outer, parent] : outer;
+  return opensScope(parent) ? [...outer, parent] : outer;
+}
+
+export function opensScope({ keyword }: Line): boolean {
+  return keyword === "def" || keyword === "class";
 }
 
 /** Every line of a block, with nested blocks and later clauses. */

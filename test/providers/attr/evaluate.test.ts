@@ -18,6 +18,9 @@ const CERTAIN = [
   'DEV = ["a"]\nALL = DEV + ["b"]\nV = {"dev": DEV, "all": ALL}',
   'Ｖ = "wide"',
   'V = "1"\nclass C:\n    V = "2"\ndef f(V=3):\n    V = 4\nC.V = V\ntable = {V: 1}\ntable[V] = dict(V=5)',
+  // Lines of a function that are not indented.
+  'V = "1"\ndef f():\n    """\nV = "2"\n"""\ndef g():\n    dict(\nV=3)\ndef h():\n    x = \\\nV = 4\n',
+  'V = "2"\ndef f():\n    x = "#" + \'"\'  # it\'s (\n\f\n    V = 1\ndef g():\n    y = 1  # )\n',
   // Syntax that the grammar rejects, in statements that don't matter.
   'def f():\n    yield\nx = 20.\nV = "1"\ny = [V, 20.]\nprint = 3\nwith memoryview(b"ab") as (a, b): pass',
   'V = "1"\nabout = {}\nexec("V = 2", about)\nassert "V" in globals()',
@@ -72,6 +75,8 @@ const UNCERTAIN = [
   ["match unknown:\n    case [V, *_]: pass", 3, /may be assigned/],
   ["def f():\n    global V\n    V = '2'", 3, /`global`/],
   ["del V", 2, /deleted/],
+  ["def f():\n    global Ｖ", 3, /`global`/],
+  ["del V\ndef f():\n    x = f'{'#'}' + '''\nV = 2\n#'''", 2, /deleted/],
   ["print(V := '2')", 2, /print/],
   ["x = f'{(V := 2)}'", 2, /`:=`/],
   ["globals()['V'] = '2'", 2, /may be assigned/],
