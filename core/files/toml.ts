@@ -40,7 +40,7 @@ export class TomlDocument {
       const cause = error.message.split("\n")[0]?.replace("Invalid TOML document: ", "");
       throw new DynametaError(`invalid TOML: ${cause}`, {
         location: { file, line: error.line, column: error.column },
-        help: 'correct the syntax here; text needs straight quotes, as in `version = "1.0.0"`',
+        help: syntaxHelp(error, text),
       });
     }
   }
@@ -101,4 +101,12 @@ export class TomlDocument {
       },
     };
   }
+}
+
+/** Text that was pasted from a page or a word processor looks right, and so needs naming. */
+function syntaxHelp({ line, column }: TomlError, text: string): string {
+  const character = text.split("\n", line)[line - 1]?.[column - 1] ?? "";
+  if (/[\u2018-\u201f]/.test(character)) return "replace the curly quotes with straight ones";
+  if (/[^\P{Zs} ]|\p{Cf}/u.test(character)) return "retype the invisible character here as a space";
+  return 'correct the syntax here; text goes in quotes, as in `version = "1.0.0"`';
 }

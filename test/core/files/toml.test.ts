@@ -40,3 +40,10 @@ test("broken or endlessly nested TOML is a located error", (t) => {
   t.is(t.throws(() => new TomlDocument("\na = 1.0.0", "/f.toml")).location.line, 2);
   t.throws(() => new TomlDocument(`a = ${"[".repeat(1e5)}`, "/f.toml"), { message: /TOML/ });
 });
+
+test("pasted characters that look right are named", (t) => {
+  const help = (text) => t.throws(() => new TomlDocument(text, "/f.toml")).help;
+  t.regex(help("a = \u201cb\u201d"), /curly quotes/);
+  t.regex(help("a\u00a0= 1"), /invisible character/);
+  t.regex(help("a =\u00a01"), /invisible character/);
+});
