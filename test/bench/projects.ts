@@ -8,7 +8,11 @@ import { BACKENDS } from "./contenders.ts";
 
 export const VERSION = "1.4.2";
 export const SUMMARY = "A project to measure";
-export const REQUIREMENTS = ["attrs>=23.1", "numpy<3,>=1.26", 'pywin32>=306; sys_platform == "win32"'];
+export const REQUIREMENTS = [
+  "attrs>=23.1",
+  "numpy<3,>=1.26",
+  'pywin32>=306; sys_platform == "win32"',
+];
 
 const TEXT_FILES = {
   "README.md": `# Demo\n\n${"A paragraph about the project, of an ordinary length.\n\n".repeat(80)}`,
