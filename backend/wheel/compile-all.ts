@@ -4,11 +4,11 @@ import { type BuildPlan, nameOf, type RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import { warnerOf } from "../config/plan.ts";
 import { findTarget } from "../platform/target.ts";
-import { checkPrerequisites } from "../prerequisites/check.ts";
 import type { WheelRequest } from "./build.ts";
 import { stemOf } from "./dist-info.ts";
 import { buildNativePart, type NativeContext, type NativePart } from "./native.ts";
 import { isFailure, strictnessOf, withNotes } from "./outcome.ts";
+import { canCheckLater, checkUnits, noteBuilt } from "./prerequisites.ts";
 
 /** What was compiled, and for what. */
 export interface Native {
@@ -31,18 +31,30 @@ export async function compileAll(
       ? withNotes(error, [`it is optional, but ${strictness}`])
       : error;
 
+  const check = (units: readonly RustUnit[]) => checkUnits(units, project, plan, context);
+  const unchecked = plan.units.filter((unit) => canCheckLater(unit, plan, context));
   const required = plan.units.filter((unit) => !mayFail(unit));
-  try {
-    if (required.length > 0) await check(required, project, plan, context);
-  } catch (error) {
+  await check(required.filter((unit) => !unchecked.includes(unit))).catch((error) => {
     throw explained(error, required);
-  }
+  });
+
+  const build = async (unit: RustUnit): Promise<NativePart> => {
+    if (unchecked.includes(unit)) {
+      return buildNativePart(unit, context).catch(async (error) => {
+        if (isFailure(error)) await check([unit]);
+        throw error;
+      });
+    }
+    if (mayFail(unit)) await check([unit]);
+    const part = await buildNativePart(unit, context);
+    noteBuilt(unit, context);
+    return part;
+  };
   const parts: NativePart[] = [];
   // Those that the wheel cannot do without go first, so that no time is spent on a lost build.
   for (const unit of [...required, ...plan.units.filter(mayFail)]) {
     try {
-      if (mayFail(unit)) await check([unit], project, plan, context);
-      parts.push(await buildNativePart(unit, context));
+      parts.push(await build(unit));
     } catch (error) {
       if (!isFailure(error) || !mayFail(unit)) throw explained(error, [unit]);
       warnOfLoss(unit, error, project, request);
@@ -90,26 +102,6 @@ function needsPython({ product, crate, features }: RustUnit): boolean {
     (product.kind === "library" ? product.bindings !== "uniffi" : usesPyo3(crate.dependencies)) ||
     features.some((feature) => feature.pythonVersion ?? feature.pythonImplementation)
   );
-}
-
-function check(
-  units: readonly RustUnit[],
-  { project, pyproject }: BuildableProject,
-  { settings }: BuildPlan,
-  { directory, environment, target }: NativeContext,
-): Promise<void> {
-  return checkPrerequisites({
-    directory,
-    environment: Object.assign({}, environment, ...units.map((unit) => unit.environment)),
-    project,
-    pyproject,
-    declared: settings.values.prerequisites,
-    target,
-    rustVersions: units.flatMap((unit) =>
-      [unit.crate.rustVersion ?? [], unit.rustVersion ?? []].flat(),
-    ),
-    cargoArguments: units.flatMap((unit) => [...unit.cargoArguments, ...unit.rustcArguments]),
-  });
 }
 
 function warnOfLoss(
