@@ -2,6 +2,7 @@ import { dirname, join } from "node:path";
 import { type BuildFlags, WHEEL_FLAGS } from "../backend/config/flags.ts";
 import type { BuildRequest } from "../backend/request.ts";
 import { printResult } from "../core/diagnostics/console.ts";
+import type { OpenedProject } from "../core/resolve/result.ts";
 import { openProject } from "../providers/resolve.ts";
 import { readBuildCommand } from "./building.ts";
 import { type Command, PROJECT_OPTIONS } from "./command.ts";
@@ -22,29 +23,43 @@ export default {
     const request = args.has("out")
       ? given
       : { ...given, outputDirectory: join(dirname(opened.pyproject.file), "dist") };
-    if (args.has("wheel") && !args.has("sdist")) return buildWheels(request, flags);
-
-    const sdist = await (await import("../backend/sdist/build.ts")).buildSdist(request);
-    printResult(`${sdist}\n`);
-    if (args.has("sdist") && !args.has("wheel")) return;
-    // The wheel proves that the sdist is complete, but need not compile its dependencies anew.
-    const { planBuild } = await import("../backend/config/plan.ts");
-    const { targetDirectory } = (await planBuild(opened, request, { state: "sdist" })).sources;
-    const { withUnpacked } = await import("../backend/archive/unpack.ts");
-    return withUnpacked(sdist, (path) =>
-      buildWheels({ ...request, path }, { "target-dir": targetDirectory, ...flags }),
-    );
+    const [wantsSdist, wantsWheel] = [args.has("sdist"), args.has("wheel")];
+    let paths: string[];
+    if (wantsSdist === wantsWheel) paths = await buildBoth(opened, request, flags);
+    else paths = wantsWheel ? await buildWheels(request, flags) : [await buildSdist(request)];
+    // Only now, so that a reader who has gone cannot cut the build short.
+    printResult(paths.map((path) => `${path}\n`).join(""));
+    return 0;
   },
 } satisfies Command;
 
+async function buildSdist(request: BuildRequest): Promise<string> {
+  return (await import("../backend/sdist/build.ts")).buildSdist(request);
+}
+
+/** The wheel proves that the sdist is complete, but need not compile its dependencies anew. */
+async function buildBoth(
+  opened: OpenedProject,
+  request: BuildRequest,
+  flags: BuildFlags,
+): Promise<string[]> {
+  const { planSources } = await import("../backend/config/plan.ts");
+  const { withUnpacked } = await import("../backend/archive/unpack.ts");
+  const sdist = await buildSdist(request);
+  const { targetDirectory } = await planSources(opened, request);
+  const wheels = await withUnpacked(sdist, (path) =>
+    buildWheels({ ...request, path }, { "target-dir": targetDirectory, ...flags }),
+  );
+  return [sdist, ...wheels];
+}
+
 /** One wheel for each `-i`. An abi3 wheel serves several, and is named once. */
-async function buildWheels(request: BuildRequest, flags: BuildFlags): Promise<undefined> {
+async function buildWheels(request: BuildRequest, flags: BuildFlags): Promise<string[]> {
   const { buildWheel } = await import("../backend/wheel/build.ts");
   const built = new Set<string>();
   for (const name of flags.interpreter ?? [undefined]) {
     const own = name === undefined ? flags : { ...flags, interpreter: [name] };
-    const wheel = await buildWheel({ ...request, flags: own });
-    if (!built.has(wheel)) printResult(`${wheel}\n`);
-    built.add(wheel);
+    built.add(await buildWheel({ ...request, flags: own }));
   }
+  return [...built];
 }

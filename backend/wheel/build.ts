@@ -1,5 +1,7 @@
-import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { relativePosix } from "../../core/files/project-files.ts";
 import type { BuildableProject, OpenedProject } from "../../core/resolve/result.ts";
+import { findManifest } from "../../providers/cargo/manifest.ts";
 import { openProject, resolveForBuild } from "../../providers/resolve.ts";
 import type { Entry } from "../archive/entry.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
@@ -26,6 +28,7 @@ export async function buildWheel(given: WheelRequest): Promise<string> {
   const first = await planBuild(opened, request, { state: stateOf(request), flags: request.flags });
   await refuseIfAsked(opened, first.settings);
   const { project, metadata } = await resolveMetadata(opened, request);
+  refuseOtherCrate(project, first, request);
   const retry = await planRetry(opened, first, request);
 
   return withTemporaryDirectory(async (scratch) => {
@@ -81,6 +84,23 @@ async function resolveMetadata(
       ? project
       : await resolveForBuild(opened, { ...options, settings });
   return { project: { ...again, project: { ...again.project, version } }, metadata: entries };
+}
+
+/** Metadata follows pyproject.toml alone, so it would describe another crate than `-m` builds. */
+function refuseOtherCrate(project: BuildableProject, plan: BuildPlan, request: WheelRequest): void {
+  const built = plan.units[0]?.crate.manifest;
+  const isGiven = (plan.flags["manifest-path"] ?? request.settings["manifest-path"]) !== undefined;
+  if (!isGiven || built === undefined) return;
+  const usual = findManifest(project.root, project.pyproject);
+  if (usual === undefined || usual === built) return;
+  const taken = project.provenance.find(
+    ({ source, files }) => source === "cargo" && files.includes(usual) && !files.includes(built),
+  );
+  if (taken === undefined) return;
+  const [from, to] = [usual, built].map((file) => quote(relativePosix(project.root, file)));
+  throw new DynametaError(`${quote(taken.field)} comes from ${from}, but the build is of ${to}`, {
+    help: "set `manifest-path` in [tool.dynameta], so that both come from one crate",
+  });
 }
 
 /** The plan that `if.failed` would give, if it is another one. */

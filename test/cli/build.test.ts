@@ -73,7 +73,10 @@ for (const installer of [["--uv"], ["--pip-path", tool("pip")]]) {
   test.serial(
     `develop ${installer[0]} installs an editable, with its extras, and renews it`,
     (t) => {
-      const root = tinyProject({ project: 'optional-dependencies.tools = ["dynameta"]' });
+      const root = tinyProject({
+        project: 'optional-dependencies.tools = ["dynameta"]',
+        tool: '[dependency-groups]\ndev = ["dynameta"]',
+      });
       const venv = freshVenv();
       const path = `${venv.activated.PATH}:${dirname(tool("uv"))}`;
       const env = { ...frontendEnvironment(), ...venv.activated, PATH: path };
@@ -83,8 +86,9 @@ for (const installer of [["--uv"], ["--pip-path", tool("pip")]]) {
       t.true(existsSync(join(root, "target/debug")));
 
       writeFiles(root, tinyExtension({ value: "7" }));
-      t.is(run(["develop", ...installer], root, env).status, 0);
-      t.is(venv.run(VALUE), "7");
+      venv.pip(["uninstall", "--yes", "dynameta"]);
+      t.is(run(["develop", ...installer, "-G", "dev"], root, env).status, 0);
+      t.is(venv.run(`import dynameta; ${VALUE}`), "7");
       const [listed] = JSON.parse(venv.pip(["list", "--editable", "--format=json"]).stdout);
       t.like(listed, { name: "demo", editable_project_location: root });
     },

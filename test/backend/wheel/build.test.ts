@@ -200,6 +200,36 @@ test("a header in the target directory spares cbindgen, and cffi is detected", a
   t.regex(files["demo/demo/ffi.py"], /one/);
 });
 
+test("a crate's own uniffi-bindgen is run, and uniffi.toml is heeded", async (t) => {
+  const generator = `fn main() {
+    let out = std::env::args().skip_while(|word| word != "--out-dir").nth(1).unwrap();
+    for name in ["own", "foreign"] { std::fs::write(format!("{out}/{name}.py"), "").unwrap() }
+  }`;
+  const root = makeProject({
+    tool: '[tool.maturin]\nbindings = "uniffi"\nsbom.include = ["bom.json"]',
+    files: {
+      "Cargo.toml": cargoToml("demo"),
+      "src/lib.rs": "",
+      "src/bin/uniffi-bindgen.rs": generator,
+      "uniffi.toml": '[bindings.python]\ncdylib_name = "named"\nexternal_packages.foreign = "x"',
+      "bom.json": "{}",
+    },
+  });
+  const { files, info } = await build(root);
+  t.deepEqual(Object.keys(files), ["demo/__init__.py", "demo/libnamed.so", "demo/own.py"]);
+  t.regex(files["demo/__init__.py"], /^from \.own import \*[^\n]*\n$/);
+  t.is(info["sboms/bom.json"], "{}");
+});
+
+test("metadata is never taken from one crate while -m builds another", async (t) => {
+  const root = makeProject({
+    dynamic: ["version"],
+    files: { "Cargo.toml": cargoToml("top"), "x/Cargo.toml": cargoToml("x"), "x/src/main.rs": "" },
+  });
+  const refusal = await refusalOf(() => build(root, { args: ["-m", "x/Cargo.toml"] }));
+  t.regex(refusal, /`version` comes from `Cargo.toml`, but .* `x\/Cargo.toml`/);
+});
+
 test("a compile error names the module, carries the project's message and leaves no wheel", async (t) => {
   const root = tinyProject({
     tool: 'messages.after-failure = "Ask us."',
@@ -209,6 +239,19 @@ test("a compile error names the module, carries the project's message and leaves
   const refusal = await refusalOf(() => build(root, { outputDirectory }));
   t.regex(refusal, /cargo could not build `demo._core`.*Ask us\./s);
   t.deepEqual(readdirSync(outputDirectory), []);
+});
+
+test("a second build runs cargo once, and still explains a cargo that has gone", async (t) => {
+  const root = tinyProject();
+  const log = join(root, "log");
+  writeFiles(root, { spy: `#!/bin/sh\necho "$1" >> '${log}'\nexec cargo "$@"\n` });
+  chmodSync(join(root, "spy"), 0o755);
+  const env = { CARGO: join(root, "spy") };
+  await build(root, { env });
+  await build(root, { env });
+  t.is(readFileSync(log, "utf8"), "--version\nrustc\nrustc\n");
+  const refusal = await refusalOf(() => build(root, { env: NO_PROGRAMS }));
+  t.regex(refusal, /cannot build demo 1.0 from source.*cargo was not found/s);
 });
 
 test("an optional extension that fails is left out, and the other stays", async (t) => {
