@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
 import { LIMITS, limitError } from "../../core/limits.ts";
-import { pathFault } from "./paths.ts";
+import { escapeFault } from "./paths.ts";
 
 /** One member of an archive that is being read. Devices and pipes never get this far. */
 export interface Member {
@@ -28,10 +28,12 @@ export async function bytesOf(member: Member): Promise<Buffer> {
 
 /** `name` as a `Member`'s path. The archive's root itself gives `""`. */
 export function memberPath(archive: string, name: string): string {
-  const path = name.replace(/^(\.(\/|$))+/, "").replace(/(?<=.)\/$/, "");
-  const fault = path === "" ? undefined : pathFault(path);
+  const fault = name.includes("\0") ? "it holds a null byte" : escapeFault(name);
   if (fault !== undefined) throw unsafeMember(archive, name, fault);
-  return path;
+  return name
+    .split("/")
+    .filter((part) => part !== "" && part !== ".")
+    .join("/");
 }
 
 export function unsafeMember(archive: string, name: string, reason: string): DynametaError {

@@ -1,10 +1,15 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "./entry.ts";
 
-/** Why `path` may not be a member's name, if it may not. Windows' rules count everywhere. */
-export function pathFault(path: string): string | undefined {
+/** How `path` escapes from an archive, if it does. Windows' rules count everywhere. */
+export function escapeFault(path: string): string | undefined {
   if (/^(\/|[a-z]:)/i.test(path)) return "it is absolute";
   if (/(^|[/\\])\.\.($|[/\\])/.test(path)) return "it leads out of the archive";
+  return undefined;
+}
+
+/** Why an installer might not give `path` back as it is. */
+function spellingFault(path: string): string | undefined {
   if (path.includes("\\")) return "a backslash separates folders on Windows";
   if (/(^|\/)\.?($|\/)/.test(path)) return "a part of it is empty";
   if (/\p{Cc}/u.test(path)) return "it holds a control character";
@@ -20,7 +25,7 @@ function fold(path: string): string {
 export function checkEntries(entries: readonly Entry[]): Entry[] {
   const files = new Map<string, Entry>();
   for (const entry of entries) {
-    const fault = pathFault(entry.path);
+    const fault = escapeFault(entry.path) ?? spellingFault(entry.path);
     if (fault !== undefined) {
       throw new DynametaError(`${quote(entry.path)} cannot be a path in an archive: ${fault}`, {
         notes: [originOf(entry)],

@@ -4,10 +4,11 @@ import { isInside, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/result.ts";
 import type { Entry } from "../archive/entry.ts";
+import type { BuildRequest } from "../request.ts";
 import { isCompiledExtension } from "../sources/clutter.ts";
 import type { SourcePlan } from "../sources/plan.ts";
 import { Selection } from "../sources/selection.ts";
-import { SourceTree, type TreeOptions } from "../sources/tree.ts";
+import { SourceTree } from "../sources/tree.ts";
 import { crateFiles } from "./crate-files.ts";
 import { type Crates, findCrates } from "./crates.ts";
 import { Manifests } from "./manifests.ts";
@@ -21,9 +22,9 @@ const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo l
 export async function sdistContents(
   project: BuildableProject,
   plan: SourcePlan,
-  options: TreeOptions,
+  request: BuildRequest,
 ): Promise<Contents> {
-  const tree = new SourceTree(project, plan, options);
+  const tree = new SourceTree(project, plan, request);
   const selection = new Selection(tree, plan, "sdist");
   const manifests = new Manifests();
   const crates = findCrates(manifests, plan.manifests);

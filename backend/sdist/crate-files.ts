@@ -23,7 +23,7 @@ export function crateFiles(
   const include = textsOf(manifests.packageValue(manifest, "include"));
   const exclude = textsOf(manifests.packageValue(manifest, "exclude"));
   const { tree } = selection;
-  const withHidden = tree.project.sdistRoot !== undefined || tree.isTracked(directory);
+  const withHidden = tree.isTracked(directory);
   const rules = include.length > 0 ? includeRules(include) : excludeRules(exclude, withHidden);
   const walk = (start: string, { enter, ...rest }: Walk): string[] =>
     selection.walk(start, {
@@ -37,9 +37,15 @@ export function crateFiles(
   return [
     ...walk(directory, rules),
     ...outside.flatMap((start) => walk(start, excludeRules([], withHidden))),
-    ...describingFiles(manifests, manifest)
-      .filter((file) => !selection.isExcluded(file))
-      .map((file) => tree.confine(file)),
+    ...describingFiles(manifests, manifest).filter((file) => {
+      if (selection.isExcluded(file)) return false;
+      if (tree.isConfined(file)) return true;
+      tree.warn(`\`${file}\` is left out: it is outside the project`, {
+        location: { file: manifest.file },
+        help: "keep a crate's readme and licence inside its workspace or the git work tree",
+      });
+      return false;
+    }),
   ];
 }
 

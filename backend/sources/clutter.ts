@@ -24,6 +24,7 @@ const TOOL_NAMES = new Set([
 /** Files that mark their directory as an environment or a cache. */
 const MARKERS = ["pyvenv.cfg", "conda-meta", "CACHEDIR.TAG", ".rustc_info.json"];
 
+const EXTENSION_FILE = /^([^.]+)(\.[^.]+)?\.(so|pyd)$/;
 const NATIVE_FILE = /^([^.]+)(\.[^/]+)?\.(so|pyd|dll|dylib|pdb|dwp|dSYM)$/;
 
 /** Whether a file or directory is clutter by its name alone, or by what stands beside it. */
@@ -43,7 +44,12 @@ export function holdsClutter(name: string, children: ReadonlySet<string>): boole
   return name === "build" && [...children].some(isSetuptoolsOutput);
 }
 
-/** Whether `name` is a build of one of `modules`, given by the last parts of their names. */
+/** Whether Python would import `name` as one of `modules`, the last parts of dotted names. */
+export function isExtensionOf(name: string, modules: ReadonlySet<string>): boolean {
+  return modules.has(EXTENSION_FILE.exec(name)?.[1] ?? "");
+}
+
+/** That, or a library or debug information named after one. It may also be a vendored library. */
 export function isBuildOf(name: string, modules: ReadonlySet<string>): boolean {
   const stem = NATIVE_FILE.exec(name)?.[1];
   return stem !== undefined && (modules.has(stem) || modules.has(stem.replace(/^lib/, "")));

@@ -1,13 +1,10 @@
+import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Warn } from "../../core/diagnostics/diagnostic.ts";
-import {
-  isInside,
-  readTextFile,
-  relativePosix,
-  statIfExists,
-} from "../../core/files/project-files.ts";
+import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { findWorkTree } from "../../providers/git/work-tree.ts";
+import { reading } from "../archive/content.ts";
 import { type GitFiles, GitUnavailableError, listGitFiles } from "./git-files.ts";
 import { PatternList } from "./patterns.ts";
 
@@ -89,6 +86,8 @@ export class IgnoreRules {
   }
 }
 
+/** Git reads bytes, so a comment in another encoding is no fault. */
 function readRules(file: string): PatternList {
-  return new PatternList(readTextFile(file).split("\n"));
+  const text = new TextDecoder().decode(reading(file, () => readFileSync(file)));
+  return new PatternList(text.split(/\r?\n/));
 }

@@ -1,6 +1,6 @@
-import { isAbsolute, join, posix } from "node:path";
+import { isAbsolute, join, posix, sep } from "node:path";
 import { DynametaError, located, quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
+import { relativePosix, statIfExists } from "../../core/files/project-files.ts";
 import { PatternList } from "./patterns.ts";
 import type { FilePattern, Format, SourcePlan } from "./plan.ts";
 import type { SourceTree, Walk } from "./tree.ts";
@@ -54,10 +54,11 @@ export class Selection {
     );
   }
 
-  /** Where a file that is in no package lands in a wheel. */
+  /** Where a file lands in a wheel, by maturin's rule. */
   wheelPath(file: string): string {
-    const { pythonRoot } = this.#plan;
-    return relativePosix(isInside(pythonRoot, file) ? pythonRoot : this.tree.project.root, file);
+    const prefix = this.#plan.pythonRoot + sep;
+    if (file.startsWith(prefix)) return file.slice(prefix.length).replaceAll(sep, "/");
+    return relativePosix(this.tree.project.root, file);
   }
 
   /** A pattern may name a file by its place in the project, or by its place in the wheel. */

@@ -1,29 +1,17 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import {
-  type Diagnostic,
-  DynametaError,
-  quote,
-  type Warn,
-} from "../../core/diagnostics/diagnostic.ts";
+import { quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
 import { LIMITS, limitError } from "../../core/limits.ts";
-import type { Environment } from "../../core/resolve/provider.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 import { findWorkspaceRoot } from "../../providers/cargo/workspace.ts";
 import { reading } from "../archive/content.ts";
-import { holdsClutter, isBuildOf, isClutter, isDistribution } from "./clutter.ts";
+import { warnerOf } from "../config/plan.ts";
+import type { BuildRequest } from "../request.ts";
+import { holdsClutter, isBuildOf, isClutter, isDistribution, isExtensionOf } from "./clutter.ts";
 import { IgnoreRules, type IsIgnored } from "./ignore-rules.ts";
 import type { SourcePlan } from "./plan.ts";
 import type { Glob } from "./wildcard.ts";
-
-/** The part of a `BuildRequest` that choosing files needs. */
-export interface TreeOptions {
-  readonly outputDirectory: string;
-  readonly environment: Environment;
-  readonly strict?: boolean | undefined;
-  readonly onWarning: (warning: Diagnostic) => void;
-}
 
 /** The filters get paths that are relative to the start of the walk, with `/`. */
 export interface Walk {
@@ -53,21 +41,20 @@ export class SourceTree {
   readonly #warned = new Set<string>();
   #visits = 0;
 
-  constructor(project: OpenedProject, plan: SourcePlan, options: TreeOptions) {
+  constructor(project: OpenedProject, plan: SourcePlan, request: BuildRequest) {
     const { root } = project;
-    const { environment } = options;
+    const { environment } = request;
     this.project = project;
+    const warn = warnerOf(request);
     this.warn = (message, details) => {
-      if (options.strict) throw new DynametaError(message, details);
-      if (!this.#warned.has(message))
-        options.onWarning({ severity: "warning", message, ...details });
+      if (!this.#warned.has(message)) warn(message, details);
       this.#warned.add(message);
     };
     const workspace = plan.manifests[0] && findWorkspaceRoot(dirname(plan.manifests[0]));
     const home = workspace && isInside(workspace, root) ? workspace : root;
     this.#rules = new IgnoreRules(home, environment, this.warn);
     this.#modules = new Set(plan.extensionModules.map((name) => name.replace(/.*\./, "")));
-    this.#outputDirectories = [realPath(resolve(options.outputDirectory)), join(root, "dist")];
+    this.#outputDirectories = [realPath(resolve(request.outputDirectory)), join(root, "dist")];
     this.#targetDirectories = [plan.targetDirectory, environment.CARGO_TARGET_DIR].flatMap(
       (path) => (path ? [realPath(resolve(root, path))] : []),
     );
@@ -85,6 +72,11 @@ export class SourceTree {
     return this.project.files.confine(path);
   }
 
+  /** Whether `path` stays inside the boundary. */
+  isConfined(path: string): boolean {
+    return attempt(() => this.confine(path)) !== undefined;
+  }
+
   /** Whether git tracks the project, so that `skip: "untracked"` has a meaning. */
   isTracked(directory: string): boolean {
     return this.#rules.untrackedBelow(realPath(directory)) !== undefined;
@@ -100,8 +92,12 @@ export class SourceTree {
     return found;
   }
 
-  /** The files that match a pattern from `base`. Being named, they count even if they are ignored. */
+  /** The files that match from `base`, ignored or not. One that is named outright may be clutter. */
   glob(base: string, glob: Glob, keep: (file: string) => boolean = () => true): string[] {
+    if (glob.path !== undefined) {
+      const file = resolve(base, glob.path);
+      return statIfExists(file)?.isFile() && keep(file) ? [this.confine(file)] : [];
+    }
     const start = resolve(base, glob.prefix);
     const prefix = glob.prefix === "" ? "" : `${glob.prefix}/`;
     return this.walk(start, {
@@ -122,9 +118,10 @@ export class SourceTree {
     }
     const isIgnored = inherited && !names.has(".git") ? inherited : this.#rulesBelow(place, walk);
     const isOutput = this.#outputDirectories.includes(place.real);
+    const isStale = walk.skip === "nothing" ? isExtensionOf : isBuildOf;
     for (const child of children) {
       const { name } = child;
-      if (isClutter(name, names) || isBuildOf(name, this.#modules)) continue;
+      if (isClutter(name, names) || isStale(name, this.#modules)) continue;
       if (isOutput && isDistribution(name)) continue;
       const real = place.real + sep + name;
       if (isIgnored(real, child.isDirectory())) continue;
@@ -167,7 +164,7 @@ export class SourceTree {
     if (holdsClutter(basename(place.path), names)) return;
     if (isLoop(place)) {
       leaveOut("it leads to a directory that holds it");
-    } else if (!isKept && attempt(() => this.confine(link.path)) === undefined) {
+    } else if (!isKept && !this.isConfined(link.path)) {
       leaveOut("it leads outside the project");
     } else {
       this.confine(link.path);

@@ -3,13 +3,14 @@ import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix } from "../../core/files/project-files.ts";
 import type { BuildableProject } from "../../core/resolve/result.ts";
 import type { Entry } from "../archive/entry.ts";
+import type { BuildRequest } from "../request.ts";
 import type { SourcePlan } from "./plan.ts";
 import { Selection } from "./selection.ts";
-import { SourceTree, type TreeOptions } from "./tree.ts";
+import { SourceTree } from "./tree.ts";
 
 const DATA_SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"];
 
-export interface WheelSourceOptions extends TreeOptions {
+interface WheelSourceOptions extends BuildRequest {
   /** The name of the wheel's `.data` directory. */
   readonly dataDirectory: string;
   /** An editable install finds its packages in the source tree, and needs only the data. */

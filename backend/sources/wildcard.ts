@@ -16,6 +16,8 @@ export function nameMatcher(patterns: readonly string[]): (name: string) => bool
 export class Glob {
   /** The leading directories that hold no wildcard. A search starts there. */
   readonly prefix: string;
+  /** The one path that matches, if there is no wildcard at all. */
+  readonly path: string | undefined;
   readonly #rest: readonly (RegExp | "**")[];
   readonly #whole: RegExp;
 
@@ -31,6 +33,7 @@ export class Glob {
     const sourceOf = (part: string): string =>
       (part.startsWith(".") ? "" : visible) + translate(part, "[^/]");
     const fixed = parts.findIndex((part, index) => hasWildcard(part) || index === parts.length - 1);
+    this.path = hasWildcard(pattern) ? undefined : pattern;
     this.prefix = parts.slice(0, fixed).join("/");
     this.#rest = parts
       .slice(fixed, -1)

@@ -21,6 +21,16 @@ export async function setupPyKeys(files: ProjectFiles, warn: Warn): Promise<Map<
   const file = join(files.root, "setup.py");
   const { keywords } = await scanSetupPy(files.readText(file, "python"), file);
   const settings = new Map<string, Setting>();
+  const extensions = keywords.get("ext_modules");
+  if (extensions !== undefined)
+    settings.set("ext-modules", { value: [], locate: () => extensions.location });
+  const commands = keywords.get("cmdclass");
+  if (commands !== undefined) {
+    warn("`cmdclass` has no effect, because setup.py is never run", {
+      location: commands.location,
+      help: "if these commands make files, do that in build.rs or before the build",
+    });
+  }
   for (const [keyword, key] of KEYWORDS) {
     const given = keywords.get(keyword);
     if (given === undefined || given.value === null) continue;

@@ -66,6 +66,16 @@ test("what cargo cannot do without goes in, whatever leaves it out", async (t) =
   );
 });
 
+test("a readme outside the project is left out, with a warning", async (t) => {
+  const root = makeProject({
+    files: { ...binaryCrate(".", 'readme = "../private.md"'), "../private.md": "" },
+  });
+  const warnings = [];
+  const files = await sdistFiles(root, { onWarning: ({ message }) => warnings.push(message) });
+  t.deepEqual(files, list("Cargo.toml src/main.rs"));
+  t.regex(warnings.join(), /private.md` is left out/);
+});
+
 test("the git generator takes what is tracked, and what is needed", async (t) => {
   const root = makeProject({
     tool: '[tool.maturin]\nsdist-generator = "git"',

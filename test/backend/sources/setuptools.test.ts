@@ -144,6 +144,11 @@ for (const [settings, files, message] of [
   ['packages = "demo"', {}, /invalid value for `packages`/],
   ['py-modules = ["gone"]', {}, /`gone` in `py-modules` has no file/],
   ['ext-modules = [{ name = "c", sources = ["c.c"] }]', {}, /`ext-modules` is not supported/],
+  [
+    "",
+    { "setup.py": "import setuptools\nsetuptools.setup(ext_modules=found)" },
+    /not supported[\s\S]*setup.py:2/,
+  ],
   ["", { "MANIFEST.in": "\ninclde a\n" }, /cannot read the command `inclde a`[\s\S]*MANIFEST.in:2/],
   [
     "",

@@ -39,7 +39,7 @@ for (const withGit of [true, false]) {
         ...emptyFiles(
           `${CLUTTER} demo/a.log demo/keep.log notes/private demo/target/x.py demo/libvendor.so`,
         ),
-        ".gitignore": "*.log\r\n/notes/\r\n",
+        ".gitignore": Buffer.from("# café\r\n*.log\r\n/notes/\r\n", "latin1"),
         "demo/.gitignore": "!keep.log\n",
       },
       '[tool.maturin]\nbindings = "pyo3"\nmodule-name = "demo._core"',
@@ -76,7 +76,7 @@ test("without git, .gitignore files mean what they mean to git", async (t) => {
   git(repository, "init", "-q");
   for (const [outer, inner] of fc.sample(fc.tuple(rules, rules), {
     seed: 7,
-    numRuns: Number(process.env.RUNS ?? 100),
+    numRuns: 100,
   })) {
     writeFiles(root, { "demo/.gitignore": outer, "demo/a/.gitignore": inner });
     const listed = git(

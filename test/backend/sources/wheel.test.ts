@@ -1,6 +1,7 @@
 import test from "ava";
 import { Glob, nameMatcher } from "../../../backend/sources/wildcard.ts";
 import { refusalOf } from "../../support/archives.ts";
+import { tinyExtension } from "../../support/cargo.ts";
 import { docExample } from "../../support/docs.ts";
 import { commitAll, makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { python } from "../../support/python.ts";
@@ -48,6 +49,15 @@ exclude = ["*.tmp", "!keep.tmp", { path = "demo/tests/**", format = "wheel" }]`,
       "extra/a.txt python/demo/__init__.py python/demo/built/.hidden python/demo/keep.tmp python/demo/tests/a/test.py",
     ),
   );
+});
+
+test("`include` can name a library that looks like a build, or a file in a cache", async (t) => {
+  const root = project(
+    'bindings = "pyo3"\nmodule-name = "demo._core"\ninclude = ["demo/*.so", "demo/fixture.pyc"]',
+    "demo/__init__.py demo/lib_core.so demo/_core.abi3.so demo/fixture.pyc",
+    tinyExtension(),
+  );
+  t.deepEqual(await wheelFiles(root), list("demo/__init__.py demo/fixture.pyc demo/lib_core.so"));
 });
 
 test("the patterns in the docs do as they say", async (t) => {
