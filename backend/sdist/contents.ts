@@ -40,6 +40,7 @@ export async function sdistContents(
     ...allCrates.map(({ file }) => file),
     ...[...crates.built].flatMap(compiledRoots),
     ...lockFiles(selection, crates),
+    ...cffiHeaders(tree, crates),
     ...(plan.stubs ?? []),
   ].map((file) => tree.confine(file));
   const files = [
@@ -96,6 +97,14 @@ function trackedFiles(selection: Selection): string[] {
       help: "build from a checkout, or remove the setting",
     },
   );
+}
+
+/** The one source that lives in `target`: a header that saves cffi projects from cbindgen. */
+function cffiHeaders(tree: SourceTree, { workspaces }: Crates): string[] {
+  return [...workspaces]
+    .map(({ file }) => join(dirname(file), "target", "header.h"))
+    .filter((file) => statIfExists(file) !== undefined)
+    .filter((file) => tree.project.sdistRoot !== undefined || tree.tracksFile(file));
 }
 
 /** A lock file counts even if git ignores it. */

@@ -82,6 +82,13 @@ export class SourceTree {
     return this.#rules.untrackedBelow(realPath(directory)) !== undefined;
   }
 
+  tracksFile(file: string): boolean {
+    const directory = realPath(dirname(file));
+    return (
+      this.#rules.untrackedBelow(directory)?.(join(directory, basename(file)), false) === false
+    );
+  }
+
   /** The absolute paths of the files below `directory`, which may be missing. */
   walk(directory: string, walk: Walk = {}): string[] {
     if (!statIfExists(directory)?.isDirectory()) return [];

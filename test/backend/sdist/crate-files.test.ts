@@ -2,7 +2,14 @@ import { execFileSync } from "node:child_process";
 import test from "ava";
 import { refusalOf } from "../../support/archives.ts";
 import { commitAll, ENVIRONMENT, makeProject, writeFiles } from "../../support/project.ts";
-import { binaryCrate, emptyFiles, libraryCrate, list, sdistFiles } from "../../support/sdist.ts";
+import {
+  binaryCrate,
+  emptyFiles,
+  libraryCrate,
+  list,
+  sdistFiles,
+  unpackedSdist,
+} from "../../support/sdist.ts";
 
 const FILES = {
   ...emptyFiles(`README.md COPYING .hidden src/a.rs src/gen/b.rs src/gen/c.txt src/ignored.log
@@ -74,6 +81,18 @@ test("a readme outside the project is left out, with a warning", async (t) => {
   const files = await sdistFiles(root, { onWarning: ({ message }) => warnings.push(message) });
   t.deepEqual(files, list("Cargo.toml src/main.rs"));
   t.regex(warnings.join(), /private.md` is left out/);
+});
+
+test("a tracked cffi header is the one file taken from `target`", async (t) => {
+  const root = makeProject({ files: binaryCrate(".") });
+  commitAll(root);
+  writeFiles(root, emptyFiles("target/header.h target/other.h"));
+  t.deepEqual(await sdistFiles(root), list("Cargo.toml src/main.rs"));
+  commitAll(root);
+  t.deepEqual(
+    await sdistFiles(await unpackedSdist(root)),
+    list("Cargo.toml src/main.rs target/header.h"),
+  );
 });
 
 test("the git generator takes what is tracked, and what is needed", async (t) => {
