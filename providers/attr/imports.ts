@@ -44,7 +44,8 @@ export async function starImported(
     if (builtin(name) || name === "__doc__" || name === "__name__") return undefined;
     if (await importer.submodule(name)) return undefined;
     const reason = `this star import of a module without source here may bind ${quote(name)}`;
-    throw new Uncertain(reason, importer.locate(line));
+    const note = "it does no harm above the assignment, or if it lists the names that it imports";
+    throw new Uncertain(reason, importer.locate(line), [note]);
   }
   const hasList = source.outline.mentions("__all__").length > 0;
   if (!hasList && name.startsWith("_")) return undefined;
