@@ -72,7 +72,7 @@ async function compileFor(
 ): Promise<Compiled> {
   const { interpreter, flags, sdistRoot } = context;
   const targetDirectory = targetDirectoryOf(unit.crate, flags, context);
-  if (sdistRoot !== undefined) dateUnpackedSources(sdistRoot, targetDirectory);
+  if (sdistRoot !== undefined) dateUnpackedSources(sdistRoot, targetDirectory, context);
   const plan = planCompile({
     ...context,
     kind: kindOf(unit),

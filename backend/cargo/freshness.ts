@@ -1,6 +1,8 @@
 import { readdirSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { isInside } from "../../core/files/project-files.ts";
+import { configValue, readCargoConfig } from "../platform/cargo-config.ts";
+import type { Place } from "../platform/programs.ts";
 
 const SLACK_MILLISECONDS = 2000;
 
@@ -9,8 +11,16 @@ const SLACK_MILLISECONDS = 2000;
  * are dated long ago. With a target directory that outlives the unpacked copy, it would hand back
  * what it built from an earlier sdist. So a copy with restored dates is given today's, once.
  */
-export function dateUnpackedSources(sdistRoot: string, targetDirectory: string): void {
-  if (isInside(sdistRoot, targetDirectory)) return;
+export function dateUnpackedSources(
+  sdistRoot: string,
+  targetDirectory: string,
+  place: Place,
+): void {
+  // From cargo 1.91, what it remembers of a build can be kept apart from the target directory.
+  const buildDirectory =
+    place.environment.CARGO_BUILD_BUILD_DIR ||
+    configValue(readCargoConfig(place), "build", "build-dir");
+  if (!buildDirectory && isInside(sdistRoot, targetDirectory)) return;
   const marker = join(sdistRoot, "PKG-INFO");
   const { mtimeMs, ctimeMs } = statSync(marker);
   if (ctimeMs - mtimeMs < SLACK_MILLISECONDS) return;

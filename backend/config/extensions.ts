@@ -24,7 +24,7 @@ export interface Declaration {
   locate(...path: KeyPath): Location;
 }
 
-export interface ExtensionContext extends UnitContext {
+interface ExtensionContext extends UnitContext {
   readonly environment: Environment;
   /** The PyO3 feature that `py-limited-api` of setuptools' `bdist_wheel` stands for. */
   readonly limitedApi: string | undefined;

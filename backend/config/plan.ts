@@ -11,7 +11,7 @@ import { type BuildSettings, readSettings } from "./settings.ts";
 import { sourcePlanOf } from "./sources.ts";
 import { planUnits } from "./units.ts";
 
-export interface PlanOptions {
+interface PlanOptions {
   readonly state: BuildState;
   readonly flags?: BuildFlags | undefined;
   /** This is the retry that `if.failed` asks for. */

@@ -18,7 +18,7 @@ export const buildSettingsSchema = v.strictObject({
   prerequisites: v.optional(prerequisitesSchema),
 });
 
-export type SettingValues = v.InferOutput<typeof buildSettingsSchema>;
+type SettingValues = v.InferOutput<typeof buildSettingsSchema>;
 
 /** Our table over maturin's and setuptools-rust's, with overrides and `-C` applied. */
 export interface BuildSettings extends Pick<AppliedOverrides, "overrides" | "retries"> {

@@ -14,7 +14,7 @@ import { runProgram } from "../process.ts";
 import type { BuildRequest, Interpreter } from "../request.ts";
 import { buildWheel } from "./build.ts";
 
-export interface DevelopOptions {
+interface DevelopOptions {
   readonly flags: BuildFlags;
   readonly extras: readonly string[];
   readonly groups: readonly string[];

@@ -169,16 +169,18 @@ test("with the target directory elsewhere, nothing in the source tree is written
   t.regex(await refusalOf(() => build(root, { env: blocked })), /cannot write.*CARGO_TARGET_DIR/s);
 });
 
-test("a second sdist is compiled, although its files are dated before the first build", async (t) => {
-  const env = { CARGO_TARGET_DIR: scratchDirectory("target") };
-  for (const value of ["1", "2"]) {
-    const request = requestFor(tinyProject({ crate: { value } }), {
-      env: { SOURCE_DATE_EPOCH: "1000000000" },
-    });
-    const wheel = await build(untar(await buildSdist(request)), { env });
-    t.is(install(wheel.path).run(VALUE), value);
-  }
-});
+for (const variable of ["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"]) {
+  test(`a second sdist is compiled, although it is dated before the build in ${variable}`, async (t) => {
+    const env = { [variable]: scratchDirectory("target") };
+    for (const value of ["1", "2"]) {
+      const request = requestFor(tinyProject({ crate: { value } }), {
+        env: { SOURCE_DATE_EPOCH: "1000000000" },
+      });
+      const wheel = await build(untar(await buildSdist(request)), { env });
+      t.is(install(wheel.path).run(VALUE), value);
+    }
+  });
+}
 
 test("a header in the target directory spares cbindgen, and cffi is detected", async (t) => {
   const root = makeProject({
