@@ -40,7 +40,7 @@ export async function missingRust(
   }
   const cargo = await probeCargo(place);
   if (cargo.complaint !== undefined) {
-    const remedy = "with rustup, run `rustup default stable`";
+    const remedy = howToGetToolchain(cargo.complaint);
     return [{ what: `${rust} (cargo does not work: ${cargo.complaint})`, remedy }];
   }
   // Cargo and rustc are released together, unless the user picks another rustc.
@@ -48,6 +48,14 @@ export async function missingRust(
   if (version === undefined || wanted.every((each) => satisfies(version, each))) return [];
   const remedy = "run `rustup update`, or install it from https://rustup.rs";
   return [{ what: `${rust} (found ${version})`, remedy }];
+}
+
+/** A toolchain that a project's `rust-toolchain` file names outranks rustup's default. */
+function howToGetToolchain(complaint: string): string {
+  const named = /^(?:override )?toolchain '([\w.-]+)' is not installed/.exec(complaint)?.[1];
+  return named === undefined
+    ? "with rustup, run `rustup default stable`"
+    : `run \`rustup toolchain install ${named}\`, or name another in RUSTUP_TOOLCHAIN`;
 }
 
 function howToGetCargo(place: Place): string {

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { symlinkSync } from "node:fs";
+import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import * as v from "valibot";
@@ -61,6 +61,14 @@ test("everything that is missing is in one error, with the project's link last",
     "the project's [external] table also lists `dep:virtual/compiler/c`",
   ]);
   t.true(error.help.endsWith(link));
+});
+
+test("a toolchain that the project pins is the one to install", async (t) => {
+  const CARGO = join(scratchDirectory("bin"), "cargo");
+  const complaint = "error: toolchain '1.71.1-x86_64-unknown-linux-gnu' is not installed";
+  writeFileSync(CARGO, `#!/bin/sh\necho "${complaint}" >&2\nexit 1\n`, { mode: 0o755 });
+  const error = await t.throwsAsync(check({ ...having("cc"), CARGO }));
+  t.regex(error.notes[0], /run `rustup toolchain install 1\.71\.1-x86_64-unknown-linux-gnu`/);
 });
 
 test("cargo must work, and be as new as the crates ask", async (t) => {
