@@ -1,7 +1,4 @@
-/**
- * Rewrites published sdists, and asks the real setuptools-rust whether their extensions are optional.
- * Run it with `npx tsx test/corpus/make-optional.ts`, after `npm run build`.
- */
+/** Rewrites published sdists, and asks the real setuptools-rust whether their extensions are optional. */
 
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
@@ -10,12 +7,9 @@ import { listMembers } from "../backend/make-optional/tarballs.ts";
 import { succeed } from "../support/packages.ts";
 import { COMMAND, REPOSITORY, scratchDirectory } from "../support/project.ts";
 import { python, tool } from "../support/python.ts";
+import { checkEach } from "./report.ts";
 
 const CACHE = join(REPOSITORY, ".cache/corpus/archives");
-const PROJECTS = [
-  { name: "tiktoken", version: "0.14.0", file: "setup.py" },
-  { name: "bcrypt", version: "5.1.0", file: "pyproject.toml" },
-];
 
 function download({ name, version }) {
   const sdist = join(CACHE, `${name}-${version}.tar.gz`);
@@ -50,7 +44,11 @@ return [extension.optional for extension in distribution.rust_extensions]`,
   );
 }
 
-for (const project of PROJECTS) {
+export function checkMakeOptional(projects) {
+  return checkEach(projects, checkRewrite);
+}
+
+function checkRewrite(project) {
   const sdist = download(project);
   const output = rewrite(sdist);
   assert.deepEqual(optionalFlags(sdist), [false]);
@@ -61,5 +59,5 @@ for (const project of PROJECTS) {
   edited.content = edited.content.replace(/^ *optional ?= ?[Tt]rue,?\n/m, "");
   assert.deepEqual(members, listMembers(sdist));
   assert.deepEqual(readFileSync(rewrite(output)), readFileSync(output));
-  console.log(`${project.name}: one line added to ${project.file}; ${members.length} members kept`);
+  return [`one line added to ${project.file}; ${members.length} members kept`];
 }

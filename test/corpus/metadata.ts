@@ -4,17 +4,23 @@ import { join } from "node:path";
 import { faultsOf } from "../../core/diagnostics/collect.ts";
 import { tool } from "../support/python.ts";
 import { rendered, resolveDemo } from "../support/resolve.ts";
-import { checkout, unpacked } from "./sdists.ts";
+import { printVerdict } from "./report.ts";
+import { checkout, download, unpacked } from "./sdists.ts";
 
 const REQUIRED_SHARE = 0.9;
 const NEEDS_RUNNING = /without running/;
 
 /** Resolves each project, and compares the result with the PKG-INFO that it published. */
 export async function checkMetadata(projects) {
+  download(projects);
   const outcomes = [];
   for (const project of projects) outcomes.push({ project, ...(await resolveCheckout(project)) });
   const resolved = outcomes.filter(({ ours }) => ours !== undefined);
-  for (const [index, differences] of compare(resolved).entries()) {
+  const pairs = resolved.map(({ project, ours }) => ({
+    published: readFileSync(join(unpacked(project), "PKG-INFO"), "utf8"),
+    ours,
+  }));
+  for (const [index, differences] of compareMetadata(pairs).entries()) {
     resolved[index].differences = differences;
   }
 
@@ -45,12 +51,8 @@ async function resolveCheckout(project) {
   }
 }
 
-/** For each project, the fields that differ, with `spelling` set if that is all that does. */
-function compare(resolved) {
-  const pairs = resolved.map(({ project, ours }) => ({
-    published: readFileSync(join(unpacked(project), "PKG-INFO"), "utf8"),
-    ours,
-  }));
+/** For each pair, the fields that differ, with `spelling` set if that is all that does. */
+export function compareMetadata(pairs) {
   const script = join(import.meta.dirname, "compare.py");
   const input = JSON.stringify(pairs);
   return JSON.parse(execFileSync(tool("python"), ["-X", "utf8", script], { input }).toString());
@@ -59,8 +61,7 @@ function compare(resolved) {
 /** Prints one project's outcome, and returns its verdict. */
 function report({ project, errors, differences }) {
   const [verdict, details] = errors ? judgeErrors(errors) : judgeDifferences(project, differences);
-  console.log(`${project.name} ${project.version}`.padEnd(32) + verdict);
-  for (const detail of details) console.log(detail.replace(/^/gm, "    "));
+  printVerdict(project, verdict, details);
   return verdict;
 }
 
@@ -78,7 +79,7 @@ function judgeDifferences({ differs = {} }, differences) {
     .map(({ field, published, ours }) => `${field}\n  published: ${published}\n  ours: ${ours}`);
   const stale = Object.keys(differs)
     .filter((known) => !real.some(({ field }) => field === known))
-    .map((field) => `${field} no longer differs: take it out of projects.toml`);
+    .map((field) => `${field} no longer differs: take it out of metadata.toml`);
   if (wrong.length + stale.length > 0) return ["WRONG", [...wrong, ...stale]];
   const reasons = real.map(({ field }) => `${field}: ${differs[field]}`);
   return [real.length > 0 ? "differs" : "same", reasons];

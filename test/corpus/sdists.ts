@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -21,6 +22,24 @@ export function unpacked({ name, version }) {
   return join(SDISTS, `${name}-${version}`);
 }
 
+/** A copy of the sdist, as a frontend would unpack it. */
+export function copyOf(project) {
+  const root = scratchDirectory(project.name);
+  cpSync(unpacked(project), root, { recursive: true, preserveTimestamps: true });
+  return root;
+}
+
+/** The whole migration: replaces the `[build-system]` table, and makes sure that is all it did. */
+export function migrate(root, requirement = "dynameta") {
+  const file = join(root, "pyproject.toml");
+  const before = readFileSync(file, "utf8");
+  const table = { "build-system": { requires: [requirement], "build-backend": "dynameta" } };
+  const after = before.replace(/^\[build-system\].*\n(?:(?!\[).*\n)*/m, () => stringify(table));
+  assert.equal(stringify(parse(after)), stringify({ ...parse(before), ...table }));
+  writeFileSync(file, after);
+  return root;
+}
+
 /** A copy that is like a checkout of the release: without what the backend added, and tagged. */
 export function checkout(project) {
   const root = scratchDirectory(project.name);
@@ -38,4 +57,10 @@ function restoreDynamicVersion(file) {
   delete data.project.version;
   data.project.dynamic = [...(data.project.dynamic ?? []), "version"];
   writeFileSync(file, stringify(data));
+}
+
+/** Keeps to the Rust in use here: a project's `rust-toolchain` file would ask rustup for another. */
+export function toolchainEnvironment() {
+  const sysroot = execFileSync("rustc", ["--print", "sysroot"], { encoding: "utf8" });
+  return { RUSTUP_TOOLCHAIN: sysroot.trim() };
 }
