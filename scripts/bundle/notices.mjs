@@ -22,6 +22,7 @@ function noticeOf(directory) {
   const texts = readdirSync(directory)
     .filter((file) => LICENCE_FILE.test(file))
     .map(read);
+  if (texts.length === 0) texts.push(`https://spdx.org/licenses/${license}.html`);
   const credit = author === undefined ? "" : `, by ${author.name ?? author}`;
   return [`${name} ${version} (${license})${credit}`, ...texts].join("\n\n");
 }

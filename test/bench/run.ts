@@ -13,6 +13,7 @@ function describeMachine() {
   return [
     `${cpus()[0].model}, ${availableParallelism()} cores, ${process.platform}, load ${load}`,
     `Node ${process.version}, ${version(tool("python"))}, ${version("cargo")}, ${version("git")}`,
+    "Each command runs once before it is timed, which also fills dynameta's code cache.",
     "NODE_EXTRA_CA_CERTS is unset for every tool. Memory is that of the largest process.",
   ].join("\n");
 }

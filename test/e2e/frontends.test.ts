@@ -4,6 +4,7 @@ import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import test from "ava";
 import { QUICK_CARGO, SHARED_CARGO, tinyExtension } from "../support/cargo.ts";
+import { docExample } from "../support/docs.ts";
 import {
   anotherPython,
   attempt,
@@ -12,6 +13,7 @@ import {
   frontendEnvironment,
   nodeWheelDirectory,
   succeed,
+  wheelDirectory,
 } from "../support/packages.ts";
 import { makeProject, scratchDirectory } from "../support/project.ts";
 import { python, tool } from "../support/python.ts";
@@ -125,6 +127,15 @@ test.serial("pip builds with no Node on PATH", (t) => {
     /Successfully installed nodejs.wheel.binaries/,
   );
   t.is(venv.run(CALL), expected);
+});
+
+test.serial("the table in the docs finds dynameta through --find-links", (t) => {
+  const table = docExample("install.md", "backend")["pyproject.toml"];
+  const pyproject = `${table}[project]\nname = "demo"\nversion = "1.0"\n`;
+  const cwd = makeProject({ files: { "pyproject.toml": pyproject, "demo.py": "" } });
+  const args = ["build", "--wheel", "--no-index", "--find-links", wheelDirectory()];
+  succeed(tool("uv"), args, { cwd, env: { ...env, UV_FIND_LINKS: undefined } });
+  t.true(existsSync(join(cwd, "dist/demo-1.0-py3-none-any.whl")));
 });
 
 const FRONTENDS = {

@@ -115,6 +115,7 @@ test.serial("the Python wheel has the command, and the notices of what it bundle
       readFileSync(join(REPOSITORY, "node_modules/smol-toml/LICENSE"), "utf8").trim(),
     ),
   );
+  t.regex(notices, /^spdx-exceptions .*Linux Foundation\n\n.*CC-BY-3\.0/m);
   t.notRegex(notices, /^(esbuild|ava) \d/m);
 });
 

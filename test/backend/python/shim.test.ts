@@ -136,6 +136,20 @@ test("settings arrive whole, and of a repeated key the last counts", (t) => {
   t.regex(preparedMetadata(evaluate(call, { cwd })), /^Summary: café "x"$/m);
 });
 
+test("a wheel takes the metadata that the frontend was given", (t) => {
+  const cwd = makeProject({
+    dynamic: ["description"],
+    sources: 'description = { setting = "text" }',
+    files: PACKAGE,
+  });
+  const prepared = evaluate('prepare_metadata_for_build_wheel(out, {"text": "first"})', { cwd });
+  const directory = JSON.stringify(join(prepared.out, prepared.value));
+  const { out, value } = evaluate(`build_wheel(out, {"text": "second"}, ${directory})`, { cwd });
+  const read =
+    'import zipfile\nreturn zipfile.ZipFile(data).read("demo-1.0.dist-info/METADATA").decode()';
+  t.is(python(read, join(out, value)), preparedMetadata(prepared));
+});
+
 test("the result is safe from stdout, and travels without memfd_create and posix_spawn", (t) => {
   const PATH = fakeNode(`printf '"noise" and '\nexec '${process.execPath}' "$@"`);
   const script =
