@@ -14,14 +14,11 @@ const LEVEL = 5;
 const WINDOW_BYTES = 32 * 1024;
 
 /** Below this, handing a file to a thread costs more than deflating it. */
-const SMALL_BYTES = 2048;
-
-/** Enough that no thread waits for work. Fixed, like the order in which they take turns. */
-const LANES = 8;
+const SMALL_BYTES = 16 * 1024;
 
 /** Bounds on the blocks that wait or run, and so on memory. */
 const QUEUE_BYTES = 8 * BLOCK_BYTES;
-const QUEUE_BLOCKS = 64;
+const QUEUE_BLOCKS = 256;
 
 /** A piece of one raw deflate stream. */
 export interface Block {
@@ -40,8 +37,7 @@ interface Job {
 /** Deflates blocks side by side on the thread pool, and hands the results back in order. */
 export class DeflateQueue {
   readonly #jobs: Job[] = [];
-  readonly #lanes: Lane[] = [];
-  #turn = 0;
+  #small: ((bytes: Buffer) => Buffer) | undefined;
   #bytes = 0;
 
   /** Resolves when there is room for another block. */
@@ -57,11 +53,10 @@ export class DeflateQueue {
   }
 
   #start(block: Block): Buffer | Promise<Buffer> {
-    if (!block.isLast || block.previous !== undefined) return deflatePiece(block);
-    if (block.bytes.length < SMALL_BYTES) return deflateSmall(block.bytes);
-    const index = this.#turn++ % LANES;
-    this.#lanes[index] ??= new Lane();
-    return this.#lanes[index].deflate(block.bytes);
+    const isWhole = block.isLast && block.previous === undefined;
+    if (!isWhole || block.bytes.length >= SMALL_BYTES) return deflateOnThread(block);
+    this.#small ??= smallDeflater();
+    return this.#small(block.bytes);
   }
 
   async #deliver(): Promise<void> {
@@ -72,41 +67,32 @@ export class DeflateQueue {
   }
 }
 
-/** Deflates whole files one after another. For a small one, a new stream costs more than the work. */
-class Lane {
-  readonly #stream = createDeflateRaw({
-    level: LEVEL,
-    flush: constants.Z_FINISH,
-    chunkSize: BLOCK_BYTES / 4,
-    // A write must be able to finish before its result is read.
-    ...{ highWaterMark: 2 * BLOCK_BYTES },
-  });
-  #last: Promise<unknown> = Promise.resolve();
-
-  deflate(bytes: Buffer): Promise<Buffer> {
-    const result = this.#last.then(() => this.#run(bytes));
-    this.#last = result;
-    return result;
-  }
-
-  async #run(bytes: Buffer): Promise<Buffer> {
-    await new Promise<void>((resolve, reject) => {
-      this.#stream.write(bytes, (error) => (error ? reject(error) : resolve()));
-    });
-    const chunks: Buffer[] = [];
-    while (this.#stream.readableLength > 0) chunks.push(this.#stream.read());
-    this.#stream.reset();
-    return Buffer.concat(chunks);
-  }
+/** Below Node's zlib streams. It is not documented, but npm's own tar depends on it too. */
+interface StreamInternals {
+  readonly _handle?: {
+    writeSync?(
+      flush: number,
+      ...inputAndOutput: [Buffer, number, number, Buffer, number, number]
+    ): void;
+  };
+  /** Its first item is the room that is left in the output. */
+  readonly _writeState?: Uint32Array;
 }
 
-/** A small file needs only small tables, which are quicker to set up. */
-function deflateSmall(bytes: Buffer): Buffer {
-  const chunkSize = bytes.length + 64;
-  return deflateRawSync(bytes, { level: LEVEL, windowBits: 12, memLevel: 6, chunkSize });
+/** One stream serves every small file: making a new one costs more than deflating the file. */
+function smallDeflater(): (bytes: Buffer) => Buffer {
+  const stream = createDeflateRaw({ level: LEVEL });
+  const { _handle: handle, _writeState: state } = stream as StreamInternals;
+  const output = Buffer.allocUnsafe(2 * SMALL_BYTES);
+  return (bytes) => {
+    if (!handle?.writeSync || !state) return deflateRawSync(bytes, { level: LEVEL });
+    handle.writeSync(constants.Z_FINISH, bytes, 0, bytes.length, output, 0, output.length);
+    stream.reset();
+    return Buffer.from(output.subarray(0, output.length - (state[0] ?? 0)));
+  };
 }
 
-function deflatePiece({ bytes, previous, isLast }: Block): Promise<Buffer> {
+function deflateOnThread({ bytes, previous, isLast }: Block): Promise<Buffer> {
   const options: ZlibOptions = {
     level: LEVEL,
     // A sync flush ends on a byte boundary and leaves the stream open, so the pieces join up.

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, hash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { openContent } from "./content.ts";
@@ -59,7 +59,8 @@ class ZipWriter {
     const name = Buffer.from(entry.path);
     const member = { name, mode, size, time: this.#time, offset: 0, crc: 0, compressedSize: 0 };
     this.#members.push(member);
-    const hash = createHash("sha256");
+    // For a file of one block, making a hash object would cost more than hashing.
+    const running = size > BLOCK_BYTES ? createHash("sha256") : undefined;
     let previous: Buffer | undefined;
     let left = size;
     try {
@@ -67,7 +68,7 @@ class ZipWriter {
         const bytes = Buffer.allocUnsafe(Math.min(left, BLOCK_BYTES));
         content.read(bytes);
         left -= bytes.length;
-        hash.update(bytes);
+        running?.update(bytes);
         member.crc = crc32(bytes, member.crc);
         const [isFirst, isLast] = [previous === undefined, left === 0];
         await this.#queue.add({ bytes, previous, isLast }, (deflated) =>
@@ -78,7 +79,8 @@ class ZipWriter {
     } finally {
       content.close();
     }
-    return { digest: hash.digest("base64url"), size };
+    const digest = running?.digest("base64url") ?? hash("sha256", previous, "base64url");
+    return { digest, size };
   }
 
   /** The header of a file of several blocks is corrected at its end: no data descriptor. */
