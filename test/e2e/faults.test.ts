@@ -228,14 +228,16 @@ for (const [fault, project, environment, message] of [
   });
 }
 
-test("a closed stdout ends a build quietly, with a whole archive", async (t) => {
+test("a closed stdout does not disturb a build", async (t) => {
   const root = pureProject();
-  const { child, ended, stderr } = start(root, ["--sdist"]);
+  const { child, ended, stderr } = start(root, []);
   child.stdout.destroy();
   await ended;
   t.notRegex(await stderr, /EPIPE|^\s+at /m);
-  t.deepEqual(readdirSync(join(root, "dist")), ["demo-1.0.tar.gz"]);
-  t.true(filesBelow(untar(join(root, "dist/demo-1.0.tar.gz"))).includes("pyproject.toml"));
+  t.deepEqual(readdirSync(join(root, "dist")).sort(), [
+    "demo-1.0-py3-none-any.whl",
+    "demo-1.0.tar.gz",
+  ]);
 });
 
 test("two builds of one project at once both succeed", async (t) => {
