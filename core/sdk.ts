@@ -7,6 +7,8 @@ export * from "./files/decode.ts";
 export * from "./files/project-files.ts";
 export * from "./files/toml.ts";
 export * from "./limits.ts";
+export { deliverSignals, type Interrupted, undoOnSignal } from "./process/signals.ts";
+export { supervise } from "./process/supervise.ts";
 export * from "./project/fields.ts";
 export { usualLicenseFiles } from "./project/license.ts";
 export { extendValue } from "./project/merge.ts";

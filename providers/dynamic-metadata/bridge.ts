@@ -14,6 +14,7 @@ import {
   quote,
   readTextFile,
   statIfExists,
+  undoOnSignal,
 } from "../../core/sdk.ts";
 import { captureProgram, lastLines } from "../child-process.ts";
 
@@ -43,9 +44,19 @@ export async function callBridge(
   request: string,
   context: ProviderContext<unknown>,
 ): Promise<Reply> {
+  const directory = mkdtempSync(join(tmpdir(), "dynameta-plugin-"));
+  const discard = (): void => rmSync(directory, { recursive: true, force: true });
+  return undoOnSignal(discard, () => callIn(directory, plugin, request, context).finally(discard));
+}
+
+async function callIn(
+  directory: string,
+  plugin: string,
+  request: string,
+  context: ProviderContext<unknown>,
+): Promise<Reply> {
   const script = fileURLToPath(new URL("./dynameta_bridge.py", import.meta.url));
   const { environment, root, python } = context;
-  const directory = mkdtempSync(join(tmpdir(), "dynameta-plugin-"));
   const [requestFile, replyFile] = [join(directory, "request"), join(directory, "reply")];
   let printed: string[] = [];
   try {
@@ -68,8 +79,6 @@ export async function callBridge(
       notes: error instanceof DynametaError ? [...error.notes, ...printed] : printed,
       help: (error instanceof DynametaError && error.help) || "report this to the plugin's authors",
     });
-  } finally {
-    rmSync(directory, { recursive: true, force: true });
   }
 }
 
