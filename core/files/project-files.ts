@@ -58,7 +58,7 @@ export function readTextFile(path: string, kind: TextKind = "text", shownAs = pa
   return decodeText(bytes, path, kind);
 }
 
-function unreadable(path: string, error: unknown): DynametaError {
+export function unreadable(path: string, error: unknown): DynametaError {
   return new DynametaError(`cannot read ${quote(path)}`, {
     notes: [messageOf(error)],
     help: "check the path, its symlinks and its permissions",
@@ -94,13 +94,18 @@ export class ProjectFiles {
     return statIfExists(this.absolute(path))?.isDirectory() === true;
   }
 
+  /** Whether a real path is within the boundary. */
+  encloses(real: string): boolean {
+    if (isInside(this.root, real)) return true;
+    this.#enclosingRoots ??= this.#findEnclosingRoots();
+    return this.#enclosingRoots.some((root) => isInside(root, real));
+  }
+
   /** The absolute form of `path`, which must not lead outside the boundary. */
   confine(path: string): string {
     const absolute = this.absolute(path);
     const real = statIfExists(absolute) === undefined ? absolute : realpathSync.native(absolute);
-    if (isInside(this.root, real)) return absolute;
-    this.#enclosingRoots ??= this.#findEnclosingRoots();
-    if (this.#enclosingRoots.some((root) => isInside(root, real))) return absolute;
+    if (this.encloses(real)) return absolute;
     throw new DynametaError(`${quote(this.#shown(absolute))} leads outside the project`, {
       notes: [`it is ${real}`],
       help: "keep the file inside the project, its Cargo workspace or its git work tree",
@@ -135,9 +140,7 @@ export class ProjectFiles {
   /** Sorted paths, relative to the root, of the files that match. */
   async glob(patterns: string | readonly string[]): Promise<string[]> {
     const { globFiles } = await import("./glob.ts");
-    const matches = globFiles(this.root, typeof patterns === "string" ? [patterns] : patterns);
-    for (const match of matches) this.confine(match);
-    return matches;
+    return globFiles(this, typeof patterns === "string" ? [patterns] : patterns);
   }
 
   #shown(absolute: string): string {
