@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 
 /**
@@ -16,6 +17,7 @@ const BYTE_ORDER_MARKS: [mark: number[], encoding: string][] = [
 ];
 
 const CODING_DECLARATION = /^(?:[ \t\f]*(?:#.*)?\n)??[ \t\f]*#.*?coding[:=][ \t]*([-\w.]+)/;
+const FROM_NON_ASCII_TO_LINE_END = /[\x80-\xff].*/g;
 const SAVE_AS_UTF8 = "save the file as UTF-8";
 
 /** The one decoder for every file that we read. Line ends become `\n`. */
@@ -67,18 +69,18 @@ function declaredEncoding(buffer: Buffer): string | undefined {
 
 function decodeUtf8(buffer: Buffer, file: string, kind: TextKind): string {
   const text = buffer.toString("utf8");
-  if (!text.includes("\uFFFD")) return text;
-  const lines = normalizeLineEnds(buffer.toString("latin1")).split("\n");
-  for (const [index, line] of lines.entries()) {
+  if (isUtf8(buffer)) return text;
+  const raw = normalizeLineEnds(buffer.toString("latin1"));
+  for (const { 0: rest, index } of raw.matchAll(FROM_NON_ASCII_TO_LINE_END)) {
+    const lineStart = raw.lastIndexOf("\n", index) + 1;
+    const line = raw.slice(lineStart, index + rest.length);
     const meant = kind === "requirements" ? line.replace(/(^|[ \t])#.*/s, "") : line;
-    const bytes = Buffer.from(meant, "latin1");
-    if (!Buffer.from(bytes.toString("utf8")).equals(bytes)) {
-      throw new DynametaError("the file is not valid UTF-8, and does not say what else it is", {
-        location: { file, line: index + 1 },
-        notes: ["it may be in a legacy code page, such as Windows-1252"],
-        help: SAVE_AS_UTF8,
-      });
-    }
+    if (isUtf8(Buffer.from(meant, "latin1"))) continue;
+    throw new DynametaError("the file is not valid UTF-8, and does not say what else it is", {
+      location: { file, line: lineAt(raw, index) },
+      notes: ["it may be in a legacy code page, such as Windows-1252"],
+      help: SAVE_AS_UTF8,
+    });
   }
   return text;
 }

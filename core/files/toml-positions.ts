@@ -19,65 +19,73 @@ const SPACES = /[ \t]*/y;
 const BARE_KEY = /[^\s.=\]]*/y;
 const BARE_VALUE = /[^,\]}#\n]*[^,\]}#\s]/y;
 
-/** Maps `JSON.stringify(path)` to its position. `text` must be valid TOML. */
-export function indexToml(text: string): Map<string, TomlPosition> {
+/** A key or an item. A tree, since whole paths as keys would cost the square of the text's size. */
+export interface TomlNode {
+  position?: TomlPosition;
+  children?: Map<string | number, TomlNode>;
+}
+
+/** `text` must be valid TOML. */
+export function indexToml(text: string): TomlNode {
   return new Scanner(text).scan();
+}
+
+function childOf(parent: TomlNode, key: string | number): TomlNode {
+  parent.children ??= new Map();
+  const child = parent.children.get(key) ?? {};
+  parent.children.set(key, child);
+  return child;
 }
 
 class Scanner {
   readonly #text: string;
-  readonly #positions = new Map<string, TomlPosition>();
-  readonly #arrayLengths = new Map<string, number>();
+  readonly #root: TomlNode = {};
   #at = 0;
 
   constructor(text: string) {
     this.#text = text;
   }
 
-  scan(): Map<string, TomlPosition> {
-    let table: KeyPath = [];
+  scan(): TomlNode {
+    let table = this.#root;
     while (this.#peek() !== undefined) {
       if (this.#peek() === "[") table = this.#header();
       else this.#pair(table);
     }
-    return this.#positions;
+    return this.#root;
   }
 
-  #header(): KeyPath {
+  #header(): TomlNode {
     const start = this.#at;
     const brackets = this.#text.startsWith("[[", start) ? 2 : 1;
     this.#at += brackets;
     const keys = this.#keys();
     this.#at += brackets;
-    const path: (string | number)[] = [];
+    const position = { key: { start, end: this.#at } };
+    let node = this.#root;
     for (const [index, key] of keys.entries()) {
-      path.push(key);
-      const id = JSON.stringify(path);
-      if (brackets === 2 && index === keys.length - 1) {
-        this.#arrayLengths.set(id, (this.#arrayLengths.get(id) ?? 0) + 1);
-      }
-      const length = this.#arrayLengths.get(id);
-      if (length !== undefined) path.push(length - 1);
+      node = childOf(node, key);
+      node.position ??= position;
+      // Of an array of tables, a header means the latest table, or adds one.
+      const length = node.children?.has(0) ? node.children.size : 0;
+      if (brackets === 2 && index === keys.length - 1) node = childOf(node, length);
+      else if (length > 0) node = childOf(node, length - 1);
     }
-    this.#record(path, { key: { start, end: this.#at } });
-    return path;
+    node.position = position;
+    return node;
   }
 
-  #pair(table: KeyPath): void {
+  #pair(table: TomlNode): void {
     const start = this.#at;
-    const path = [...table, ...this.#keys()];
+    const names = this.#keys();
     const key = { start, end: start + this.#text.slice(start, this.#at).trimEnd().length };
     this.#at++;
-    this.#record(path, { key, value: this.#value(path) });
-  }
-
-  #record(path: KeyPath, position: TomlPosition): void {
-    this.#positions.set(JSON.stringify(path), position);
-    if (position.key === undefined) return;
-    for (let length = path.length - 1; length > 0; length--) {
-      const parent = JSON.stringify(path.slice(0, length));
-      if (!this.#positions.has(parent)) this.#positions.set(parent, { key: position.key });
+    let node = table;
+    for (const name of names) {
+      node = childOf(node, name);
+      node.position ??= { key };
     }
+    node.position = { key, value: this.#value(node) };
   }
 
   #keys(): string[] {
@@ -91,15 +99,15 @@ class Scanner {
     }
   }
 
-  #value(path: KeyPath): Span {
+  #value(node: TomlNode): Span {
     const first = this.#peek();
     const start = this.#at;
     if (first === "[") {
       this.#items("]", (index) => {
-        const item = [...path, index];
-        this.#record(item, { value: this.#value(item) });
+        const item = childOf(node, index);
+        item.position = { value: this.#value(item) };
       });
-    } else if (first === "{") this.#items("}", () => this.#pair(path));
+    } else if (first === "{") this.#items("}", () => this.#pair(node));
     else if (this.#atQuote()) this.#string();
     else if (this.#match(BARE_VALUE) === "") this.#at++;
     return { start, end: this.#at };

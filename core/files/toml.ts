@@ -1,8 +1,13 @@
 import { parse, TomlError } from "smol-toml";
 import { DynametaError, type Location } from "../diagnostics/diagnostic.ts";
-import { LIMITS } from "../limits.ts";
-import { lineAt } from "./decode.ts";
-import { indexToml, type KeyPath, type Span, type TomlPosition } from "./toml-positions.ts";
+import { LIMITS, limitError } from "../limits.ts";
+import {
+  indexToml,
+  type KeyPath,
+  type Span,
+  type TomlNode,
+  type TomlPosition,
+} from "./toml-positions.ts";
 
 export type { KeyPath };
 export type Table = Record<string, unknown>;
@@ -28,7 +33,8 @@ export class TomlDocument {
   readonly file: string;
   readonly text: string;
   readonly data: Table;
-  #positions: Map<string, TomlPosition> | undefined;
+  #positions: TomlNode | undefined;
+  #lineStarts: number[] | undefined;
 
   constructor(text: string, file: string) {
     this.file = file;
@@ -42,6 +48,11 @@ export class TomlDocument {
         location: { file, line: error.line, column: error.column },
         help: syntaxHelp(error, text),
       });
+    }
+    // The parser's limit counts brackets, but not the parts of a dotted key or a header.
+    const tooDeep = pathDeeperThan(LIMITS.nesting, this.data);
+    if (tooDeep !== undefined) {
+      throw limitError("the nesting of TOML", LIMITS.nesting, this.locateKey(...tooDeep));
     }
   }
 
@@ -72,12 +83,14 @@ export class TomlDocument {
   /** Offsets into `text` of exactly `path`. */
   position(...path: KeyPath): TomlPosition | undefined {
     this.#positions ??= indexToml(this.text);
-    return this.#positions.get(JSON.stringify(path));
+    let node: TomlNode | undefined = this.#positions;
+    for (const key of path) node = node?.children?.get(key);
+    return node?.position;
   }
 
   /** Most locations are never shown, so the text is only scanned when a line is asked for. */
   #lazyLocation(path: KeyPath, choose: (position: TomlPosition) => Span | undefined): Location {
-    const text = this.text;
+    const placeOf = (offset: number) => this.#placeOf(offset);
     const findSpan = (): Span | undefined => {
       for (let length = path.length; length > 0; length--) {
         const position = this.position(...path.slice(0, length));
@@ -89,11 +102,11 @@ export class TomlDocument {
       file: this.file,
       get line() {
         const span = findSpan();
-        return span && lineAt(text, span.start);
+        return span && placeOf(span.start).line;
       },
       get column() {
         const span = findSpan();
-        return span && span.start - text.slice(0, span.start).lastIndexOf("\n");
+        return span && placeOf(span.start).column;
       },
       get length() {
         const span = findSpan();
@@ -101,6 +114,35 @@ export class TomlDocument {
       },
     };
   }
+
+  /** By bisection, as a long list may have a diagnostic for each item. */
+  #placeOf(offset: number): { line: number; column: number } {
+    this.#lineStarts ??= lineStartsOf(this.text);
+    const starts = this.#lineStarts;
+    let [low, high] = [0, starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle;
+    }
+    return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  }
+}
+
+function lineStartsOf(text: string): number[] {
+  const starts = [0];
+  for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) starts.push(at + 1);
+  return starts;
+}
+
+function pathDeeperThan(depth: number, value: unknown): KeyPath | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  if (depth < 0) return [];
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    const rest = pathDeeperThan(depth - 1, (value as Table)[key]);
+    if (rest !== undefined) return [key, ...rest];
+  }
+  return undefined;
 }
 
 /** Text that was pasted from a page or a word processor looks right, and so needs naming. */

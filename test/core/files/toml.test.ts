@@ -47,3 +47,18 @@ test("pasted characters that look right are named", (t) => {
   t.regex(help("a\u00a0= 1"), /invisible character/);
   t.regex(help("a =\u00a01"), /invisible character/);
 });
+
+test("dotted keys and headers count as nesting", (t) => {
+  const deep = `${"a.".repeat(50_000)}a`;
+  for (const text of [`x = 1\n${deep} = 1`, `x = 1\n[${deep}]`, `x = 1\ny = [{ ${deep} = 1 }]`]) {
+    const error = t.throws(() => new TomlDocument(text, "/f"), { message: /nesting of TOML/ });
+    t.is(error.location.line, 2);
+  }
+});
+
+test("a long header is not paid for by each of its keys", (t) => {
+  const name = "a".repeat(500_000);
+  const keys = Array.from({ length: 20_000 }, (_, index) => `k${index} = 1`);
+  const document = new TomlDocument([`[${name}]`, ...keys].join("\n"), "/f");
+  t.like(document.locate(name, "k19999"), { line: 20_001, column: 10 });
+});
