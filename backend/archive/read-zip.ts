@@ -1,5 +1,13 @@
+import { closeSync, createReadStream, fstatSync, openSync, readSync } from "node:fs";
+import type { Readable } from "node:stream";
 import { crc32 } from "node:zlib";
-import { type Entry, getFileNameLowLevel, openPromise, type ZipFile } from "yauzl";
+import {
+  type Entry,
+  fromRandomAccessReaderPromise,
+  getFileNameLowLevel,
+  RandomAccessReader,
+  type ZipFile,
+} from "yauzl";
 import {
   bytesOf,
   checkTotals,
@@ -19,11 +27,45 @@ const TYPES = new Map<number, Member["type"]>([
   [0o120000, "symlink"],
 ]);
 
+/** yauzl reads each header in two steps, and its own reader sends each to the thread pool. */
+class DirectReader extends RandomAccessReader {
+  readonly #path: string;
+  readonly descriptor: number;
+
+  constructor(path: string) {
+    super();
+    this.#path = path;
+    this.descriptor = openSync(path, "r");
+  }
+
+  override read(
+    buffer: Buffer,
+    offset: number,
+    length: number,
+    position: number,
+    done: (error: Error | null, count?: number) => void,
+  ): void {
+    try {
+      const count = readSync(this.descriptor, buffer, offset, length, position);
+      queueMicrotask(() => done(null, count));
+    } catch (error) {
+      queueMicrotask(() => done(error as Error));
+    }
+  }
+
+  override _readStreamForRange(start: number, end: number): Readable {
+    return createReadStream(this.#path, { start, end: end - 1 });
+  }
+}
+
 /** The members of a zip file. Nothing is inflated until a member's content is asked for. */
 export async function* readZip(archive: string): AsyncGenerator<Member> {
-  let zip: ZipFile | undefined;
+  let reader: DirectReader | undefined;
   try {
-    zip = await openPromise(archive, { autoClose: false, decodeStrings: false });
+    reader = new DirectReader(archive);
+    const { size } = fstatSync(reader.descriptor);
+    const options = { autoClose: false, decodeStrings: false };
+    const zip = await fromRandomAccessReaderPromise(reader, size, options);
     checkTotals(archive, zip.entryCount, 0);
     for await (const entry of zip.eachEntry()) {
       const member = decode(archive, zip, entry);
@@ -35,7 +77,7 @@ export async function* readZip(archive: string): AsyncGenerator<Member> {
   } catch (error) {
     throw damagedArchive(archive, error);
   } finally {
-    zip?.close();
+    if (reader !== undefined) closeSync(reader.descriptor);
   }
 }
 
