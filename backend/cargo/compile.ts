@@ -95,7 +95,7 @@ async function compileFor(
     return {
       ...(await takeOutput(report, unit, context.scratch)),
       bindings,
-      abi: abiOf(bindings, report.features, interpreter),
+      abi: abiOf(unit, bindings, report.features, interpreter),
       libraryDirectories: report.libraryDirectories,
       targetDirectory,
     };
@@ -116,6 +116,7 @@ function bindingsOf({ product }: RustUnit, features: Features): Compiled["bindin
 }
 
 function abiOf(
+  { ignoresBareAbi3 }: RustUnit,
   bindings: Compiled["bindings"],
   features: Features,
   interpreter: Interpreter | undefined,
@@ -127,7 +128,9 @@ function abiOf(
       help: "name it with `-i`",
     });
   }
-  return chooseAbi(interpreter, features.get("pyo3-ffi") ?? features.get("pyo3") ?? []);
+  const enabled = features.get("pyo3-ffi") ?? features.get("pyo3") ?? [];
+  const counts = (feature: string): boolean => !ignoresBareAbi3 || !/^abi3t?$/.test(feature);
+  return chooseAbi(interpreter, enabled.filter(counts));
 }
 
 async function takeOutput(

@@ -58,6 +58,8 @@ export interface RustUnit {
   readonly outDirRules: readonly OutDirRule[];
   /** A specifier that the project declares, besides the crate's own `rust-version`. */
   readonly rustVersion?: string | undefined;
+  /** Under setuptools-rust, an `abi3` feature with no version leaves the tag to `bdist_wheel`. */
+  readonly ignoresBareAbi3?: boolean;
   readonly optional: boolean;
   readonly location: Location;
 }

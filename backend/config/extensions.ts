@@ -21,6 +21,7 @@ export interface Declaration {
   readonly list: "ext-modules" | "bins";
   readonly values: ExtensionSettings;
   readonly crate: Crate;
+  readonly isSetuptoolsRust: boolean;
   locate(...path: KeyPath): Location;
 }
 
@@ -89,6 +90,7 @@ export function declaredUnits(
     environment: values.env ?? {},
     outDirRules,
     rustVersion,
+    ignoresBareAbi3: declaration.isSetuptoolsRust && values["py-limited-api"] !== true,
     optional: values.optional ?? context.settings.values.optional === true,
     location: declaration.locate("target"),
   }));

@@ -61,17 +61,18 @@ export function usesSetuptoolsRust({ pyproject }: OpenedProject): boolean {
 }
 
 async function readDeclarations(
-  { files }: OpenedProject,
+  opened: OpenedProject,
   settings: BuildSettings,
 ): Promise<Declaration[]> {
+  const isSetuptoolsRust = usesSetuptoolsRust(opened);
   const declarations: Declaration[] = [];
   for (const list of ["ext-modules", "bins"] as const) {
     const entries: Declaration["values"][] = settings.values[list] ?? [];
     for (const [index, values] of entries.entries()) {
       const locate = (...path: KeyPath) => settings.locate(list, index, ...path);
       const path = values.path ?? settings.values["manifest-path"] ?? "Cargo.toml";
-      const crate = await readCrate(files, path, locate("path"));
-      declarations.push({ list, values, crate, locate });
+      const crate = await readCrate(opened.files, path, locate("path"));
+      declarations.push({ list, values, crate, isSetuptoolsRust, locate });
     }
   }
   return declarations;
