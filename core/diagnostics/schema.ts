@@ -61,12 +61,11 @@ function outputOf<Output>(
   const key = quote(path.join("."));
   const location = subject.locate(path);
   if (issue !== undefined && isUnknownKey(issue)) {
-    const known =
-      path.length === 1 ? Object.keys((schema as { entries?: object }).entries ?? {}) : [];
+    const known = keysAt(schema as SchemaParts, path.slice(0, -1));
     const listed = known.length > 0 ? `the keys are ${known.join(", ")}` : "remove it";
     throw new DynametaError(`unknown key ${key} in ${subject.name}`, {
       location,
-      help: suggest(String(path[0]), known) ?? listed,
+      help: suggest(String(path.at(-1)), known) ?? listed,
     });
   }
   if (issue?.message.startsWith("Invalid key: Expected")) {
@@ -77,6 +76,22 @@ function outputOf<Output>(
     location,
     help: issue?.message.replace(/^Invalid \w+: Expected/, "expected"),
   });
+}
+
+/** What valibot's schemas tell of their insides. */
+interface SchemaParts {
+  readonly entries?: Readonly<Record<string, SchemaParts>>;
+  readonly wrapped?: SchemaParts;
+  readonly item?: SchemaParts;
+  readonly value?: SchemaParts;
+}
+
+/** The keys that the table at `path` may have, where the schema tells. */
+function keysAt(schema: SchemaParts | undefined, path: KeyPath): string[] {
+  if (schema?.wrapped !== undefined) return keysAt(schema.wrapped, path);
+  const [step, ...rest] = path;
+  if (step === undefined) return Object.keys(schema?.entries ?? {});
+  return keysAt(schema?.entries?.[step] ?? schema?.item ?? schema?.value, rest);
 }
 
 function isUnknownKey(issue: SchemaIssue): boolean {
