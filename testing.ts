@@ -4,9 +4,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { stringify } from "smol-toml";
-import type { Diagnostic } from "./core/diagnostics/diagnostic.ts";
-import { relativePosix } from "./core/files/project-files.ts";
-import { valueAt } from "./core/files/toml.ts";
+import { type Diagnostic, quote } from "./core/diagnostics/diagnostic.ts";
+import { decodeText } from "./core/files/decode.ts";
+import { isInside, relativePosix } from "./core/files/project-files.ts";
+import { TomlDocument, valueAt } from "./core/files/toml.ts";
 import type { Field } from "./core/project/fields.ts";
 import type { Registry } from "./core/resolve/dialect.ts";
 import { open } from "./core/resolve/open.ts";
@@ -19,7 +20,9 @@ import {
   Source,
 } from "./core/resolve/provider.ts";
 import { findBuildRequirements, resolve } from "./core/resolve/resolve.ts";
+import { normalizeName } from "./core/standards/names.ts";
 import { registry } from "./providers/registry.ts";
+import { checkShape } from "./providers/third-party/shape.ts";
 
 export interface ProviderTest {
   /** The field to resolve. Default: the first of the provider's `fields`, or `version`. */
@@ -28,7 +31,7 @@ export interface ProviderTest {
   readonly key?: string;
   /** The source's other keys. */
   readonly options?: Readonly<Record<string, unknown>>;
-  /** The project's files by path, all but pyproject.toml. */
+  /** The project's files by path. A pyproject.toml gets `[project]` filled in. */
   readonly files?: Readonly<Record<string, string | Uint8Array>>;
   /** Static keys of `[project]`. By default the project is `demo` 1.0. */
   readonly project?: Readonly<Record<string, unknown>>;
@@ -57,6 +60,7 @@ export async function testProvider(
   provider: AnyProvider,
   test: ProviderTest = {},
 ): Promise<ProviderTestResult> {
+  checkShape(provider, "the provider");
   const field = test.field ?? provider.fields?.[0] ?? "version";
   const directory = mkdtempSync(join(tmpdir(), "dynameta-provider-"));
   try {
@@ -69,9 +73,20 @@ export async function testProvider(
 
 function writeProject(directory: string, field: Field, { files, project }: ProviderTest): void {
   const version = field === "version" ? {} : { version: "1.0" };
-  const table = { name: "demo", ...version, ...project, dynamic: [field] };
-  const all = { ...files, "pyproject.toml": stringify({ project: table }) };
+  const name = "pyproject.toml";
+  const given = new TomlDocument(decodeText(Buffer.from(files?.[name] ?? ""), name), name);
+  const table = {
+    name: "demo",
+    ...version,
+    ...given.table("project"),
+    ...project,
+    dynamic: [field],
+  };
+  const all = { ...files, [name]: stringify({ ...given.data, project: table }) };
   for (const [path, content] of Object.entries(all)) {
+    if (!isInside(directory, join(directory, path))) {
+      throw new Error(`${quote(path)} in \`files\` leads outside the temporary project`);
+    }
     mkdirSync(dirname(join(directory, path)), { recursive: true });
     writeFileSync(join(directory, path), content);
   }
@@ -105,7 +120,8 @@ async function run(
   const reason = resolved.provenance
     .filter((each) => each.field === field)
     .flatMap(({ passedOver }) => passedOver)[0]?.reason;
-  const path = key === undefined ? [field] : [field, key];
+  const entry = key && field === "optional-dependencies" ? normalizeName(key) : key;
+  const path = entry === undefined ? [field] : [field, entry];
   return {
     value: reason === undefined ? valueAt(project, path) : undefined,
     reason,

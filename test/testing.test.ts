@@ -53,6 +53,22 @@ test("nothing is a result, and a value that a build would refuse is a rejection"
   await t.throwsAsync(testProvider({ resolve: () => "one" }), { message: /not a valid version/ });
 });
 
+test("a test may give its own pyproject.toml, and an extra in any spelling", async (t) => {
+  const files = { "pyproject.toml": '[project]\nname = "mine"\n[tool.x]\nneeds = "a"' };
+  const resolve = async ({ pyproject, project }) => [
+    pyproject.get("tool", "x", "needs"),
+    await project("name"),
+  ];
+  const asked = { field: "optional-dependencies", key: "Dev_X", files };
+  t.deepEqual((await testProvider({ resolve }, asked)).value, ["a", "mine"]);
+});
+
+test("mistakes in a test are named", async (t) => {
+  const provider = { resolve: () => "1" };
+  await t.throwsAsync(testProvider({ default: provider }), { message: /not an object with a `re/ });
+  await t.throwsAsync(testProvider(provider, { files: { "../x": "" } }), { message: /outside/ });
+});
+
 test("the guide's provider gives its value, and passes its own test", (t) => {
   const root = writeFiles(scratchDirectory(), docExample("providers.md", "guide"));
   t.is(dynameta(["metadata", "--field", "version"], { cwd: root }).stdout, "1.4.0\n");
