@@ -1,6 +1,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { deliverSignals, replaceFile, withTemporarySibling } from "../cleanup.ts";
+import { deliverSignals } from "../../core/process/signals.ts";
+import { replaceFile, withTemporarySibling } from "../cleanup.ts";
 import { openContent } from "./content.ts";
 import type { Entry } from "./entry.ts";
 import { checkEntries } from "./paths.ts";

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } 
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { codeOf, DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
-import { undoOnSignal } from "../cleanup.ts";
+import { undoOnSignal } from "../../core/process/signals.ts";
 
 const POLL_MILLISECONDS = 50;
 const HEARTBEAT_MILLISECONDS = 2000;

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { machine } from "node:os";
-import { MissingProgramError, runProgram } from "../process.ts";
+import { MissingProgramError } from "../../core/process/supervise.ts";
+import { runProgram } from "../process.ts";
 import type { Interpreter } from "../request.ts";
 import type { Place } from "./programs.ts";
 import { parseTriple, type Triple } from "./triple.ts";

@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { dirname, resolve } from "node:path";
 import { codeOf, DynametaError, messageOf } from "../../core/diagnostics/diagnostic.ts";
+import { killedError } from "../../core/process/supervise.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { Repository } from "../../providers/git/repository.ts";
-import { Interrupted } from "../cleanup.ts";
 
 /** Git is missing, or refuses the repository. */
 export class GitUnavailableError extends DynametaError {}
@@ -46,10 +46,7 @@ export function listGitFiles(
     maxBuffer: Number.POSITIVE_INFINITY,
     windowsHide: true,
   });
-  if (result.signal === "SIGINT") throw new Interrupted(result.signal);
-  if (result.signal !== null) {
-    throw new DynametaError(`\`git\` was killed by ${result.signal}`, { help: "try again" });
-  }
+  if (result.signal !== null) throw killedError("git", result.signal);
   if (result.status !== 0) {
     const isMissing = codeOf(result.error) === "ENOENT";
     const reason = result.error ? messageOf(result.error) : result.stderr.trim();

@@ -2,8 +2,10 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { Interrupted, withTemporaryDirectory } from "../../backend/cleanup.ts";
-import { MissingProgramError, runProgram } from "../../backend/process.ts";
+import { withTemporaryDirectory } from "../../backend/cleanup.ts";
+import { runProgram } from "../../backend/process.ts";
+import { Interrupted } from "../../core/process/signals.ts";
+import { MissingProgramError } from "../../core/process/supervise.ts";
 import { isRunning } from "../support/processes.ts";
 import { REPOSITORY, scratchDirectory, writeFiles } from "../support/project.ts";
 
@@ -94,6 +96,15 @@ test("a host with a handler of its own lives on, and is told", (t) => {
     await withTemporaryDirectory(async () => { process.kill(process.pid, "SIGINT"); })
       .catch((error) => console.log(error.message));`);
   t.deepEqual([status, stdout], [0, "host\ninterrupted by SIGINT\n"]);
+});
+
+test("such a host is told the same while a provider's program runs", (t) => {
+  const { status, stdout } = host(`
+    import { captureProgram } from "./providers/child-process.ts";
+    process.once("SIGTERM", () => {});
+    await captureProgram("sh", ["-c", "kill $PPID; sleep 600"], { environment: process.env })
+      .catch((error) => console.log(error.message));`);
+  t.deepEqual([status, stdout], [0, "interrupted by SIGTERM\n"]);
 });
 
 test("a host that exits leaves no temporary directory", (t) => {
