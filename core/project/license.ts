@@ -42,7 +42,9 @@ export async function readLicenseFiles(
   files: ProjectFiles,
   isImplied: boolean,
 ): Promise<string[]> {
-  const items = site.list((item) => ({ item, pattern: checkPattern(item, isImplied) }));
+  const items = patternLists(site).flatMap((list) =>
+    list.list((item) => ({ item, pattern: checkPattern(item, isImplied) })),
+  );
   const matches = await Promise.all(items.map(({ pattern }) => expand(pattern, files)));
   const paths = mapAll(items, ({ item, pattern }, index) => {
     const matched = matches[index] ?? [];
@@ -56,6 +58,17 @@ export async function readLicenseFiles(
     return matched;
   });
   return paths.flat();
+}
+
+/** A draft of PEP 639 had a table of `paths` or `globs`, which hatchling still takes. */
+function patternLists(site: Site): Site[] {
+  if (!isTable(site.value)) return [site];
+  site.expectKeys(["paths", "globs"]);
+  site.warn(
+    "`license-files` is a table, which most tools reject",
+    "write it as a list of patterns",
+  );
+  return Object.keys(site.value).map((key) => site.child(key));
 }
 
 function checkPattern(site: Site, isImplied: boolean): string {

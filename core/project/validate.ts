@@ -86,5 +86,13 @@ export function splitAtCommas(text: string): string[] {
 }
 
 function readRequirements(site: Site): string[] {
-  return site.list((item) => item.parse(normalizeRequirement));
+  return site.list((item) => {
+    // In a URL it would pass for valid, and be published as it stands.
+    const field = /(?<![${])\{(?:root|home|env)(?::[^{}]{0,200})?\}/.exec(item.text())?.[0];
+    if (field === undefined) return item.parse(normalizeRequirement);
+    throw item.error(
+      `${quote(field)} is a context field of hatch's, which is not filled in`,
+      "write its value, or take the requirement from a `template` source",
+    );
+  });
 }

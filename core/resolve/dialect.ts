@@ -19,7 +19,7 @@ export interface Rule {
   readonly optional?: boolean;
   /** The tool may not mean this field at all, so passing on to another tool needs no warning. */
   readonly tentative?: boolean;
-  /** Applies to a `version` (with a warning) or `license-files` that the project leaves out. */
+  /** Applies to a `version` (with a warning), licence files or import names that the project leaves out. */
   readonly undeclared?: boolean;
 }
 

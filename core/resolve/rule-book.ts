@@ -11,7 +11,12 @@ import { readFieldRules, readRules } from "./sources.ts";
 const OWN_TABLE = ["tool", "dynameta", "dynamic"];
 
 /** Fields that a tool may fill though the project does not list them in `dynamic`. */
-const MAY_BE_UNDECLARED: readonly Field[] = ["version", "license-files"];
+const MAY_BE_UNDECLARED: readonly Field[] = [
+  "version",
+  "license-files",
+  "import-names",
+  "import-namespaces",
+];
 
 /** Knows where each field's sources come from. */
 export class RuleBook {

@@ -11,6 +11,7 @@ import {
   checkSize,
   Dict,
   ITEM_SIZE,
+  isInstance,
   isInteger,
   isTrue,
   itemsOf,
@@ -42,7 +43,7 @@ const BUILTINS: Record<string, [maxArguments: number, implementation: Implementa
   range: [2, range],
   any: [1, ([items]) => itemsOf(items).some(isTrue)],
   all: [1, ([items]) => itemsOf(items).every(isTrue)],
-  isinstance: [2, ([value = null, types = null]) => isInstance(value, types)],
+  isinstance: [2, ([value = null, types = null]) => hasType(value, types)],
   map: [2, async (given, caller) => new Sequence("iterator", await applyToEach(given, caller))],
   filter: [2, filter],
 };
@@ -96,8 +97,9 @@ function range(bounds: Value[]): Sequence {
   return new Sequence("iterator", numbers);
 }
 
-function isInstance(value: Value, types: Value): boolean {
-  if (typeName(types) === "tuple") return itemsOf(types).some((type) => isInstance(value, type));
+function hasType(value: Value, types: Value): boolean {
+  if (isInstance(value)) throw cannot("`isinstance()`", value);
+  if (typeName(types) === "tuple") return itemsOf(types).some((type) => hasType(value, type));
   if (!(types instanceof Builtin) || !TYPES.includes(types.name)) {
     throw cannot("`isinstance()` with this class");
   }

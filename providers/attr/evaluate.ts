@@ -13,6 +13,7 @@ import {
   checkSize,
   Dict,
   ITEM_SIZE,
+  isInstance,
   isTrue,
   itemsOf,
   Sequence,
@@ -58,7 +59,11 @@ export async function evaluate(expression: Expression, frame: Frame): Promise<Va
     case "arithmetic": {
       let result = await evaluate(expression.first, frame);
       for (const [operator, operand] of expression.rest) {
-        result = operate(operator, result, await evaluate(operand, frame), frame);
+        const right = await evaluate(operand, frame);
+        if (operator === "/" && isInstance(result)) {
+          const divide = asCallable(await attributeOf(result, "__truediv__", frame));
+          result = await divide.call([right], new Map(), frame);
+        } else result = operate(operator, result, right, frame);
       }
       return result;
     }
@@ -128,12 +133,24 @@ export function assign(target: Expression, value: Value, frame: Frame): void {
 
 async function valueOfName(name: string, frame: Frame): Promise<Value> {
   const bound = await frame.scope.lookup(name);
-  const value = bound === undefined ? builtin(name) : known(bound);
+  const {
+    evaluation,
+    name: [moduleName],
+  } = frame.module;
+  // `__file__` is the script's, so other modules get none of the library's globals.
+  const globals = moduleName === "__main__" ? evaluation.library?.globals : undefined;
+  const value =
+    bound === undefined ? (builtin(name) ?? (await globals?.attribute(name, frame))) : known(bound);
   if (value !== undefined) return value;
   throw new Uncertain(`${quote(name)} is neither defined here nor a built-in that is evaluated`);
 }
 
 async function attributeOf(object: Value, name: string, frame: Frame): Promise<Value> {
+  if (isInstance(object)) {
+    const value = await object.attribute(name, frame);
+    if (value === undefined) throw cannot(quote(`${object.name}.${name}`));
+    return value;
+  }
   if (typeof object !== "object" || object?.kind !== "module") {
     throw cannot(`the attribute ${quote(name)}`, object);
   }
@@ -208,7 +225,7 @@ async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
     else if (!(value instanceof Dict)) throw cannot("`**`", value);
     else for (const [key, item] of counted(frame, value).entries) keywords.set(asText(key), item);
   }
-  if (name !== undefined && typeName(target) !== "module") {
+  if (name !== undefined && typeName(target) !== "module" && !isInstance(target)) {
     for (const value of positional) counted(frame, value);
     return counted(frame, callMethod(target, name, positional, keywords), target);
   }

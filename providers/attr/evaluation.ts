@@ -1,13 +1,20 @@
 import { resolve } from "node:path";
 import { LIMITS, type Location, limitError, type ProjectReader } from "../../core/sdk.ts";
+import type { Call } from "../python/calls.ts";
 import { Outline } from "../python/outline.ts";
 import { Budget } from "./budget.ts";
 import type { ModuleFile, ModuleFinder } from "./finder.ts";
 import { PythonModule } from "./module.ts";
-import { isMutable, Uncertain, type Value } from "./values.ts";
+import { type Instance, isMutable, Uncertain, type Value } from "./values.ts";
 
 /** Statements that each wait for the value of another. */
 const MAX_CHAIN = LIMITS.nesting ** 2;
+
+/** What code may use beside the project's own modules and the built-ins. */
+export interface Library {
+  readonly globals: Instance;
+  readonly modules: ReadonlyMap<string, Instance>;
+}
 
 /** What the modules share while one value is worked out. Its steps run strictly one at a time. */
 export class Evaluation {
@@ -15,6 +22,10 @@ export class Evaluation {
   readonly modules = new Map<string, PythonModule>();
   /** The names of the lists and dicts that were read, and their modules. */
   readonly mutables = new Map<string, Set<PythonModule>>();
+  /** Only a build script gets one. */
+  library: Library | undefined;
+  /** The call whose argument is wanted. What the callee does with its arguments comes too late. */
+  lastCall: Call | undefined;
   readonly #reader: ProjectReader;
   readonly #finder: ModuleFinder;
   readonly #files = new Map<string, ModuleFile | undefined>();

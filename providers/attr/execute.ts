@@ -8,11 +8,13 @@ import { splitTokens, type Token } from "../python/tokens.ts";
 import { assign, evaluate, operate } from "./evaluate.ts";
 import { defineFunction } from "./functions.ts";
 import { executeImport } from "./imports.ts";
+import { defineNamedTuple } from "./named-tuples.ts";
 import type { Frame } from "./scope.ts";
 import {
   cannot,
   Dict,
   freeze,
+  isInstance,
   isTrue,
   itemsOf,
   Sequence,
@@ -23,7 +25,7 @@ import {
 /** How a block was left early. */
 type Exit = "break" | "continue" | { readonly returned: Value };
 
-const NOT_EVALUATED = ["try", "with", "while", "class", "@", "raise", "global", "nonlocal"];
+const NOT_EVALUATED = ["try", "with", "while", "@", "raise", "global", "nonlocal"];
 
 export async function executeBlock(
   block: readonly Line[] | undefined,
@@ -57,11 +59,13 @@ async function executeLine(line: Line, frame: Frame): Promise<Exit | undefined> 
   const { keyword } = line;
   if (keyword === "if") return executeIf(line, frame);
   if (keyword === "for") return executeFor(line, frame);
+  if (keyword === "with" && frame.module.evaluation.library) return executeWith(line, frame);
   if (keyword === "break" || keyword === "continue") return keyword;
   if (keyword === "return") {
     return { returned: tokens.length === 1 ? null : await evaluateTokens(tokens.slice(1), frame) };
   }
   if (keyword === "def") await defineFunction(line, frame);
+  else if (keyword === "class") await defineNamedTuple(line, frame);
   else if (keyword === "import" || keyword === "from") await executeImport(line, frame);
   else if (keyword === "assert") await executeAssert(tokens, frame);
   else if (keyword === "del") await executeDelete(line, frame);
@@ -94,6 +98,16 @@ async function executeFor(line: Line, frame: Frame): Promise<Exit | undefined> {
     if (typeof exit === "object") return exit;
   }
   return executeBlock(line.nextClause?.body, frame);
+}
+
+/** `with open(...) as name`. */
+async function executeWith(line: Line, frame: Frame): Promise<Exit | undefined> {
+  const [opened = [], [name, ...more] = []] = splitTokens(frame.module.tokens(line).slice(1), "as");
+  if (name === undefined || more.length > 0) throw cannot("this `with`");
+  const file = await evaluateTokens(opened, frame);
+  if (!isInstance(file) || file.close === undefined) throw cannot("`with`", file);
+  frame.scope.bindings.set(name.text, file);
+  return executeBlock(line.body, frame).finally(file.close);
 }
 
 async function executeAssert(tokens: readonly Token[], frame: Frame): Promise<void> {

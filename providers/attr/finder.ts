@@ -22,8 +22,15 @@ const USUAL_ROOTS = [".", "src", "python"];
 export class ModuleFinder {
   readonly #reader: ProjectReader;
   readonly #directories: Map<string, string>;
+  readonly #searchPaths: readonly string[];
 
-  constructor(reader: ProjectReader, directories: PackageDirectories) {
+  /** `searchPaths` are tried in order, ahead of the project's usual directories. */
+  constructor(
+    reader: ProjectReader,
+    directories: PackageDirectories,
+    searchPaths: readonly string[] = [],
+  ) {
+    this.#searchPaths = searchPaths;
     this.#reader = reader;
     this.#directories = new Map(Object.entries(directories));
   }
@@ -63,7 +70,8 @@ export class ModuleFinder {
       if (directory !== undefined) return [[posix.join(directory, ...name.slice(length))]];
     }
     const root = this.#directories.get("");
-    const tiers = root === undefined ? [USUAL_ROOTS] : [[root], USUAL_ROOTS];
+    const first = [...this.#searchPaths, ...(root === undefined ? [] : [root])];
+    const tiers = [...first.map((directory) => [directory]), USUAL_ROOTS];
     return tiers.map((roots) => roots.map((directory) => posix.join(directory, ...name)));
   }
 

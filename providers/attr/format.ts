@@ -11,6 +11,7 @@ import {
   Dict,
   ITEM_SIZE,
   isIndexable,
+  isInstance,
   joinTexts,
   Sequence,
   Uncertain,
@@ -68,6 +69,7 @@ export function formatMethod(
 }
 
 export function percentFormat(template: string, operand: Value): string {
+  if (isInstance(operand)) throw cannot("`%`", operand);
   const isTuple = operand instanceof Sequence && operand.kind === "tuple";
   const values = isTuple ? operand.items : [operand];
   let used = 0;

@@ -26,10 +26,16 @@ interface Parameter {
 
 /** Runs a `def` at module level. */
 export async function defineFunction(line: Line, frame: Frame): Promise<void> {
-  const { module } = frame;
-  const tokens = module.tokens(line);
   if (line.isDecorated) throw cannot("a decorated function");
   if (frame.callDepth > 0) throw cannot("a nested function");
+  const defined = await functionAt(line, frame);
+  frame.scope.bindings.set(defined.name, defined);
+}
+
+/** The function that a `def` makes, before any decorator. */
+export async function functionAt(line: Line, frame: Frame): Promise<Callable> {
+  const { module } = frame;
+  const tokens = module.tokens(line);
   const yields = (inner: Line) => withInner(module.tokens(inner)).some((t) => t.text === "yield");
   if (tokens[0]?.text === "async" || [...linesIn(line.body ?? [])].some(yields)) {
     throw cannot("a generator or coroutine");
@@ -39,8 +45,7 @@ export async function defineFunction(line: Line, frame: Frame): Promise<void> {
   for (const item of bracketItems(tokens, open)) {
     if (item[0]?.text !== "/") parameters.push(await readParameter(item, frame));
   }
-  const name = definedName(tokens);
-  frame.scope.bindings.set(name, new ProjectFunction(name, parameters, line, module));
+  return new ProjectFunction(definedName(tokens), parameters, line, module);
 }
 
 async function readParameter(tokens: Token[], frame: Frame): Promise<Parameter> {

@@ -80,6 +80,12 @@ async function importedValue(item: Import, line: Line, frame: Frame): Promise<Va
   const name = isPlain ? [item.binds] : absoluteName(item, frame.module);
   const source = await evaluation.load(name);
   const location = frame.module.locate(line);
+  const standard = source === undefined && evaluation.library?.modules.get(name.join("."));
+  if (standard && item.level === 0) {
+    const value =
+      item.member === undefined ? standard : await standard.attribute(item.member, frame);
+    return value ?? cannot(quote(`${standard.name}.${item.member}`));
+  }
   if (source === undefined) {
     const origin = quote(".".repeat(item.level) + item.module.join("."));
     const subject = isPlain ? origin : `${quote(item.binds)} comes from ${origin}, which`;

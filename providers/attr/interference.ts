@@ -4,7 +4,7 @@ import { quote } from "../../core/sdk.ts";
 import { targetsOf } from "../python/bindings.ts";
 import { readImports } from "../python/imports.ts";
 import { enclosingScopes, type Line, topStatement } from "../python/outline.ts";
-import { dottedNameEndingAt, type Token } from "../python/tokens.ts";
+import { dottedNameEndingAt, type Token, withInner } from "../python/tokens.ts";
 import { dormantUnder } from "./binders.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { evaluateTokens } from "./execute.ts";
@@ -62,6 +62,15 @@ async function namesLedOn(
     const items = readImports(module.tokens(line));
     return items.filter((item) => item.member === name).map((item) => item.binds);
   }
+  const { lastCall } = module.evaluation;
+  if (line === lastCall?.line) {
+    // An argument that can be evaluated changes nothing.
+    const frame = module.frameAt(topStatement(line).start);
+    for (const { value } of lastCall.arguments) {
+      if (withInner(value).some(({ text }) => text === name)) await evaluateTokens(value, frame);
+    }
+    return [];
+  }
   const outcome = await module.run(topStatement(line));
   if (outcome instanceof Uncertain) {
     throw new Uncertain(`${quote(origin)} may be changed here`, module.locate(line), [
@@ -72,7 +81,7 @@ async function namesLedOn(
   for (const [bound, value] of outcome.bindings) {
     budget.spend();
     if (typeof value === "function" || value instanceof Uncertain) continue;
-    if (isMutable(value) || /function|tuple/.test(typeName(value))) names.push(bound);
+    if (isMutable(value) || /function|tuple|object/.test(typeName(value))) names.push(bound);
   }
   return names;
 }

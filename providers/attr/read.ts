@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { DynametaError, type Location, type ProviderContext, quote } from "../../core/sdk.ts";
+import { evaluate } from "./evaluate.ts";
 import { Evaluation } from "./evaluation.ts";
 import { configuredDirectories, ModuleFinder, type PackageDirectories } from "./finder.ts";
 import { checkInterference } from "./interference.ts";
@@ -13,23 +14,42 @@ export async function openModule(
   context: Context,
   name: readonly string[],
   directories: PackageDirectories = {},
+  searchPaths: readonly string[] = [],
 ): Promise<PythonModule | undefined> {
   const all = { ...configuredDirectories(context.pyproject), ...directories };
-  const module = await new Evaluation(context, new ModuleFinder(context, all)).load(name);
+  const finder = new ModuleFinder(context, all, searchPaths);
+  const module = await new Evaluation(context, finder).load(name);
   return module?.isNamespace ? undefined : module;
 }
 
-/** Like `readGlobal`, for the module in the file at `path`. */
-export async function readPythonName(
+/** Like `openModule`, for the module in the file at `path`. */
+export function openFile(
   context: Context,
   path: string,
-  name: string,
-): Promise<unknown> {
+  searchPaths: readonly string[],
+): Promise<PythonModule | undefined> {
   const base = path.replace(/(\/__init__)?\.py$/, "");
   const stem = posix.basename(base);
-  const module = await openModule(context, [stem], { [stem]: base });
-  if (module === undefined) return context.nothing(`there is no Python file ${quote(path)}`);
-  return readGlobal(context, module, name);
+  return openModule(context, [stem], { [stem]: base }, searchPaths);
+}
+
+/** Like `readGlobal`, for an expression that the configuration gives. */
+export async function readExpression(
+  context: Context,
+  module: PythonModule,
+  text: string,
+): Promise<unknown> {
+  if (/^[A-Za-z_]\w*$/.test(text)) return readGlobal(context, module, text);
+  const { parseWithGrammar } = await import("../python/grammar.ts");
+  try {
+    const expression = await parseWithGrammar(text.trim());
+    const value = await evaluate(expression, module.frameAt(Number.POSITIVE_INFINITY));
+    await checkInterference(module.evaluation);
+    context.origin({ file: module.outline.file });
+    return plainData(value);
+  } catch (error) {
+    throw explained(error, text, context, context.location);
+  }
 }
 
 /** The value that `name` has once `module` is imported, as plain data. Sets the origin. */
@@ -57,13 +77,20 @@ export async function readGlobal(
     context.origin(location);
     return plainData(value);
   } catch (error) {
-    if (!(error instanceof Uncertain)) throw error;
-    throw new DynametaError(`cannot tell ${quote(name)} without running Python: ${error.message}`, {
-      location: error.location ?? location,
+    throw explained(error, name, context, location);
+  }
+}
+
+function explained(error: unknown, subject: string, context: Context, place: Location): unknown {
+  if (!(error instanceof Uncertain)) return error;
+  return new DynametaError(
+    `cannot tell ${quote(subject)} without running Python: ${error.message}`,
+    {
+      location: error.location ?? place,
       notes: error.notes,
       help: `assign it once, from literals, or take the ${context.field} from another source, such as \`file\` or \`command\``,
-    });
-  }
+    },
+  );
 }
 
 /** As in setuptools, a function stands for its result. */
@@ -72,7 +99,7 @@ async function calledIfFunction(value: Value, module: PythonModule): Promise<Val
   return value.call([], new Map(), module.frameAt(Number.POSITIVE_INFINITY));
 }
 
-function plainData(value: Value): unknown {
+export function plainData(value: Value): unknown {
   if (typeof value === "bigint") return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
   if (value === null || typeof value !== "object") return value;
   if (isIndexable(value)) return value.items.map(plainData);

@@ -5,6 +5,7 @@ import {
   characters,
   Dict,
   isIndexable,
+  isInstance,
   Sequence,
   Uncertain,
   type Value,
@@ -33,11 +34,14 @@ export function slice(object: Value, [from = null, to = null, by = null]: Value[
   const stop = clamp(to, step > 0 ? highest : lowest);
   const taken: Value[] = [];
   for (let at = start; step > 0 ? at < stop : at > stop; at += step) taken.push(items[at] ?? null);
-  return object instanceof Sequence ? new Sequence(object.kind, taken) : taken.join("");
+  return typeof object === "string"
+    ? taken.join("")
+    : new Sequence(object instanceof Sequence ? object.kind : "tuple", taken);
 }
 
 function indexedItems(object: Value): readonly Value[] {
   if (typeof object === "string") return characters(object);
   if (isIndexable(object)) return object.items;
+  if (isInstance(object) && object.items && !object.close) return object.items();
   throw cannot("indexing", object);
 }

@@ -3,12 +3,26 @@ import type { Constant } from "../python/expression.ts";
 import type { PythonModule } from "./module.ts";
 import type { Frame } from "./scope.ts";
 
-export type Value = Constant | Sequence | Dict | Callable | PythonModule;
+export type Value = Constant | Sequence | Dict | Callable | Instance | PythonModule;
 
 export interface Callable {
   readonly kind: "function";
   readonly name: string;
   call(positional: Value[], keywords: Map<string, Value>, caller: Frame): Promise<Value> | Value;
+}
+
+/** An object of which only some attributes are known. Nothing that we run changes them. */
+export interface Instance {
+  readonly kind: "object";
+  readonly name: string;
+  attribute(name: string, caller: Frame): Promise<Value | undefined> | Value | undefined;
+  readonly items?: () => Value[];
+  /** Only an open file has it. */
+  readonly close?: () => void;
+}
+
+export function isInstance(value: Value): value is Instance {
+  return typeof value === "object" && value?.kind === "object";
 }
 
 /** Only running Python could tell. The message says why. */
@@ -99,6 +113,7 @@ export function freeze<T extends Value>(value: T): T {
 
 export function storable(value: Value): Value {
   if (typeName(value) === "iterator") throw new Uncertain("an iterator is kept for later");
+  if (isInstance(value) && value.close) throw new Uncertain("an open file is kept for later");
   return value;
 }
 
@@ -148,6 +163,7 @@ export function isTrue(value: Value): boolean {
   if (value === null || typeof value !== "object") return Boolean(value);
   if (value instanceof Dict) return value.entries.size > 0;
   if (isIndexable(value)) return value.items.length > 0;
+  if (isInstance(value) && value.name === "re.Match") return true;
   throw cannot("truth", value);
 }
 
@@ -162,6 +178,7 @@ export function itemsOf(value: Value = null): Value[] {
   if (typeof value === "string") return characters(value);
   if (value instanceof Sequence) return [...value.items];
   if (value instanceof Dict) return [...value.entries.keys()];
+  if (isInstance(value) && value.items) return value.items();
   throw cannot("iteration", value);
 }
 

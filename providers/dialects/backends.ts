@@ -6,6 +6,7 @@ const TOOLS = {
   maturin: "maturin",
   "setuptools.build_meta": "setuptools",
   "hatchling.build": "hatch",
+  "hatchling.ouroboros": "hatch",
   "flit_core.buildapi": "flit",
   "flit.buildapi": "flit",
   "pdm.backend": "pdm",

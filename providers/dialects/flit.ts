@@ -3,16 +3,22 @@
 import { posix, resolve } from "node:path";
 import {
   type DialectContext,
+  DynametaError,
+  formatSpecifiers,
+  type Location,
   type ProviderContext,
+  parseRequirement,
   quote,
   type Rule,
   Source,
+  satisfies,
 } from "../../core/sdk.ts";
 import { fieldValue } from "../attr/field-value.ts";
 import { takeLiteral, topAssignments } from "../attr/first-literal.ts";
 import type { PythonModule } from "../attr/module.ts";
 import { openModule, readGlobal } from "../attr/read.ts";
 import { Outline } from "../python/outline.ts";
+import { toolOf } from "./backends.ts";
 
 type Context = ProviderContext<unknown>;
 
@@ -20,7 +26,14 @@ const VERSION = "__version__";
 /** After the package's `__init__.py`, in order of precedence. */
 const VERSION_FILES = ["version.py", "_version.py", "__version__.py"];
 
-export default function flit({ pyproject }: DialectContext): Rule[] {
+export default function flit(context: DialectContext): Rule[] {
+  const { pyproject } = context;
+  if (!context.hasProjectTable && pyproject.table("tool", "flit", "metadata") !== undefined) {
+    throw new DynametaError("[tool.flit.metadata] is not read, as flit 4 no longer reads it", {
+      location: pyproject.locateKey("tool", "flit", "metadata"),
+      help: "move its keys into a [project] table",
+    });
+  }
   const place = pyproject.table("tool", "flit", "module")
     ? pyproject.locate("tool", "flit", "module", "name")
     : pyproject.locate("project", "dynamic");
@@ -28,7 +41,39 @@ export default function flit({ pyproject }: DialectContext): Rule[] {
   return [
     { field: "version", sources },
     { field: "description", sources },
+    ...(isBuiltByFlit4(context) ? importNameRules(place) : []),
   ];
+}
+
+/** A frontend installs the newest flit_core that the project admits. */
+function isBuiltByFlit4(context: DialectContext): boolean {
+  const requires = [context.pyproject.get("build-system", "requires")].flat().map(String);
+  const flits = requires.filter((text) => /^\s*flit[-_.]core(?![\w.-])/i.test(text));
+  const admits = (text: string) => {
+    const specifiers = formatSpecifiers(parseRequirement(text).specifiers);
+    return satisfies("4.999", specifiers) || /(?:==|>=|~=)4\b/.test(specifiers);
+  };
+  return toolOf(context) === "flit" && flits.length > 0 && flits.every(admits);
+}
+
+/** flit 4 writes the module and its namespace packages, whether or not they are declared. */
+function importNameRules(location: Location): Rule[] {
+  const resolveNames = (context: Context) => {
+    const parts = moduleName(context).split(".");
+    // Stubs are not imported.
+    if (parts.some((part) => part.includes("-"))) return undefined;
+    const names = parts.map((_, index) => parts.slice(0, index + 1).join("."));
+    if (context.field === "import-names") return names.slice(-1);
+    return names.length > 1 ? names.slice(0, -1) : undefined;
+  };
+  // Not `files`: in an sdist that an older flit made, PKG-INFO has the last word.
+  const source = new Source(
+    { name: "flit", uses: "environment", resolve: resolveNames },
+    {},
+    location,
+  );
+  const fields = ["import-names", "import-namespaces"] as const;
+  return fields.map((field) => ({ field, sources: [source], optional: true, undeclared: true }));
 }
 
 async function resolveField(context: Context): Promise<unknown> {

@@ -6,13 +6,15 @@ import {
   quote,
   type Rule,
 } from "../../core/sdk.ts";
+import { withHatchToml } from "../hatch/config.ts";
 import { toolOf } from "./backends.ts";
 import { needsRunning } from "./needs-running.ts";
 
 const HOOKS = ["tool", "hatch", "metadata", "hooks"];
 
 /** `[tool.hatch.version]`, and the metadata hooks whose work can be done without running them. */
-const hatch: Dialect = async (context) => {
+const hatch: Dialect = async (given) => {
+  const context = await withHatchToml(given);
   // Hooks run in order, and each replaces what an earlier one gave.
   const byField = new Map<Field, Rule[]>();
   for (const hook of Object.keys(context.pyproject.table(...HOOKS) ?? {})) {
@@ -49,7 +51,7 @@ async function hookRules(hook: string, context: DialectContext): Promise<Rule[]>
     case "nodejs":
       return (await import("../hatch/nodejs.ts")).nodejsRules(context, path);
     case "vcs":
-      return [needsRunning("urls", "hatch-vcs's metadata hook", context.pyproject.locate(...path))];
+      return (await import("../hatch/vcs-urls.ts")).vcsUrlRules(context, path);
     default: {
       const location = context.pyproject.locateKey(...path);
       const cause = `hatch's ${quote(hook)} metadata hook`;

@@ -1,9 +1,16 @@
 import { posix, resolve } from "node:path";
 import * as v from "valibot";
-import { type Dialect, type DialectContext, FIELDS, quote, type Rule } from "../../core/sdk.ts";
+import {
+  type Dialect,
+  type DialectContext,
+  FIELDS,
+  quote,
+  type Rule,
+  type Source,
+} from "../../core/sdk.ts";
 import { toolOf } from "./backends.ts";
-import { readTable } from "./computed.ts";
-import { needsRunning } from "./needs-running.ts";
+import { computedSource, readTable } from "./computed.ts";
+import { needsRunning, needsRunningSource } from "./needs-running.ts";
 
 const VERSION = ["tool", "pdm", "version"];
 const BUILD = ["tool", "pdm", "build"];
@@ -16,6 +23,11 @@ const buildSchema = v.object({
   "package-dir": text,
   includes: texts,
   excludes: texts,
+});
+const callSchema = v.object({
+  getter: v.pipe(v.string(), v.regex(/^\w+(\.\w+)*:./, "write it as `module:function`")),
+  fallback_version: text,
+  write_template: v.optional(v.string(), "{}\n"),
 });
 
 /** `[tool.pdm.version]`. Any other dynamic field is left to the project's build hook. */
@@ -40,13 +52,12 @@ async function versionRule(context: DialectContext): Promise<Rule> {
     VERSION,
     v.object({ source: v.optional(v.picklist(["file", "scm", "call"])), write_to: text }),
   );
-  if (source === "call") {
-    return needsRunning("version", "pdm's `getter`", pyproject.locate(...VERSION, "getter"));
-  }
+  const written = write_to && posix.join(await packageDir(context), write_to);
+  if (source === "call") return { field: "version", sources: await callSources(context, written) };
   if (source === "scm") {
     const { pdmScmSource } = await import("../git/pdm-source.ts");
     const options = { ...pyproject.table(...VERSION) };
-    if (write_to !== undefined) options.write_to = posix.join(await packageDir(context), write_to);
+    if (written !== undefined) options.write_to = written;
     return { field: "version", sources: [pdmScmSource(context, options, location)] };
   }
   const { versionPatternSource } = await import("./version-pattern.ts");
@@ -59,6 +70,28 @@ async function versionRule(context: DialectContext): Promise<Rule> {
     field: "version",
     sources: [versionPatternSource("pdm", { ...file, group: 1 }, location)],
   };
+}
+
+/** `getter` is `module:function`, with or without literal arguments. */
+async function callSources({ pyproject }: DialectContext, written?: string): Promise<Source[]> {
+  const table = readTable(pyproject, VERSION, callSchema);
+  const location = pyproject.locate(...VERSION, "getter");
+  const [, name = "", call = ""] = /^([^:]*):(.*)$/s.exec(table.getter) ?? [];
+  const source = computedSource("pdm", location, async (context) => {
+    const { openModule, readExpression } = await import("../attr/read.ts");
+    const module = await openModule(context, name.split("."), {}, ["."]);
+    if (module === undefined)
+      return context.resolveSource(needsRunningSource("pdm's `getter`", location));
+    const version = await readExpression(context, module, call.includes("(") ? call : `${call}()`);
+    if (version !== null || table.fallback_version === undefined) return version;
+    context.warn(`the version is \`fallback_version\`, ${quote(table.fallback_version)}`, {
+      help: "make the getter return a version",
+    });
+    return table.fallback_version;
+  });
+  if (written === undefined) return [source];
+  const { versionFileSource } = await import("../git/version-file.ts");
+  return [source, versionFileSource(written, table.write_template, location)];
 }
 
 async function packageDir(context: DialectContext): Promise<string> {

@@ -5,18 +5,22 @@ import {
   type Dialect,
   type DialectContext,
   DynametaError,
+  FIELDS,
   type Field,
   type KeyPath,
   type ProviderContext,
   type Rule,
   Source,
+  valueAt,
 } from "../../core/sdk.ts";
 import { declaredFields, type Step, settableField } from "../dynamic-metadata/entry.ts";
 import { loadEntry } from "../dynamic-metadata/plugins.ts";
 import { ask } from "../dynamic-metadata/walk.ts";
 import { readTable } from "./computed.ts";
+import { needsRunning } from "./needs-running.ts";
 
 const TABLE = ["tool", "scikit-build", "metadata"];
+const OVERRIDES = ["tool", "scikit-build", "overrides"];
 
 const schema = v.looseObject({ provider: v.string(), "provider-path": v.optional(v.string()) });
 
@@ -33,8 +37,25 @@ const scikitBuild: Dialect = async (context) => {
     );
   }
   const fields = keys.map((key) => settableField(key, pyproject.locateKey(...TABLE, key)));
-  return Promise.all(fields.filter(context.wants).map((field) => ruleFor(field, context)));
+  const overridden = overriddenRules(context);
+  const plain = fields
+    .filter(context.wants)
+    .filter((field) => !overridden.some((rule) => rule.field === field));
+  return [...overridden, ...(await Promise.all(plain.map((field) => ruleFor(field, context))))];
 };
+
+/** An override's conditions are those of a scikit-build-core build: its interpreter, its CMake. */
+function overriddenRules({ pyproject }: DialectContext): Rule[] {
+  const overrides = [pyproject.get(...OVERRIDES) ?? []].flat();
+  return FIELDS.flatMap((field) => {
+    const index = overrides.findIndex((each) => valueAt(each, ["metadata", field]) !== undefined);
+    if (index === -1) return [];
+    const location = pyproject.locate(...OVERRIDES, index, "metadata", field);
+    return [
+      needsRunning(field, "scikit-build-core, as an override may change its source", location),
+    ];
+  });
+}
 
 async function ruleFor(field: Field, dialect: DialectContext): Promise<Rule> {
   const { pyproject } = dialect;

@@ -37,7 +37,8 @@ const CANDIDATES: readonly Candidate[] = [
   },
   {
     tools: ["hatch"],
-    applies: (context) => hasTool(context, "hatch.version", "hatch.metadata.hooks"),
+    applies: (context) =>
+      hasTool(context, "hatch.version", "hatch.metadata.hooks") || context.exists("hatch.toml"),
     load: () => import("./hatch.ts"),
   },
   {

@@ -2,6 +2,7 @@ import { basename, join } from "node:path";
 import type { DialectContext, KeyPath, Location, Rule, Table } from "../../core/sdk.ts";
 import { scmSource } from "../git/scm-source.ts";
 import type { SetupScan } from "../python/setup-py.ts";
+import { toolOf } from "./backends.ts";
 
 const TABLES = ["setuptools_scm", "vcs-versioning"];
 const REQUIREMENT = /^\s*setuptools[-_.]scm(?![\w.-])\s*(?:\[([^\]]*)\])?/i;
@@ -10,6 +11,9 @@ const REQUIREMENT = /^\s*setuptools[-_.]scm(?![\w.-])\s*(?:\[([^\]]*)\])?/i;
 export default async function setuptoolsScm(context: DialectContext): Promise<Rule[]> {
   if (!context.wants("version")) return [];
   const { pyproject } = context;
+  // hatch-vcs ignores the table, which its users keep to silence a warning.
+  const isHatchVcs = pyproject.get("tool", "hatch", "version", "source") === "vcs";
+  if (isHatchVcs && toolOf(context) === "dynameta") return [];
   const setup = await scanSetup(context);
   // What `setup()` is given outranks the table, and the setuptools dialect reads that.
   if (setup?.keywords.has("version") || setup?.keywords.has("use_scm_version")) return [];

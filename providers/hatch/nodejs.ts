@@ -8,11 +8,22 @@ import {
   type Person,
   type ProviderContext,
   type Rule,
+  valueAt,
 } from "../../core/sdk.ts";
 import { computedSource, readTable } from "../dialects/computed.ts";
 import { peopleIn } from "../dialects/people.ts";
 
 const FIELDS = ["description", "license", "authors", "maintainers", "keywords", "urls"] as const;
+
+/** The keys of `package.json` behind each field. What the others hold does not matter to it. */
+const KEYS = {
+  description: ["description"],
+  license: ["license"],
+  authors: ["author", "contributors"],
+  maintainers: ["contributors"],
+  keywords: ["keywords"],
+  urls: ["homepage", "bugs", "repository"],
+};
 
 const text = v.optional(v.string());
 const hookSchema = v.object({
@@ -46,14 +57,18 @@ export function nodejsRules({ pyproject, wants }: DialectContext, path: KeyPath)
   const hook = readTable(pyproject, path, hookSchema);
   return FIELDS.filter((field) => hook.fields?.includes(field) ?? true).map((field) => {
     const source = computedSource("nodejs", pyproject.locate(...path), async (context) => {
-      const value = metadataOf(await readPackage(hook.path, context), hook)[field];
+      const value = metadataOf(await readPackage(hook.path, KEYS[field], context), hook)[field];
       return value ?? context.nothing(`${hook.path} has no value for \`${field}\``);
     });
     return { field, sources: [source], optional: true };
   });
 }
 
-async function readPackage(path: string, context: ProviderContext<unknown>): Promise<Package> {
+async function readPackage(
+  path: string,
+  keys: readonly string[],
+  context: ProviderContext<unknown>,
+): Promise<Package> {
   const location = { file: resolve(context.root, path) };
   let data: unknown;
   try {
@@ -64,7 +79,8 @@ async function readPackage(path: string, context: ProviderContext<unknown>): Pro
       help: "correct the file, or the hook's `path`",
     });
   }
-  return checkSchemaSync(packageSchema, data, { name: path, locate: () => location });
+  const needed = Object.fromEntries(keys.map((key) => [key, valueAt(data, [key])]));
+  return checkSchemaSync(packageSchema, needed, { name: path, locate: () => location });
 }
 
 function metadataOf(data: Package, hook: Hook): Record<(typeof FIELDS)[number], unknown> {

@@ -17,6 +17,11 @@ const text = v.optional(v.string());
 
 /** `[tool.hatch.version]`, by its `source`. */
 export async function versionRule(context: DialectContext): Promise<Rule> {
+  const rule = await sourceRule(context);
+  return { ...rule, sources: [...rule.sources, ...(await versionFileSources(context))] };
+}
+
+async function sourceRule(context: DialectContext): Promise<Rule> {
   const { pyproject } = context;
   const location = pyproject.locate(...TABLE);
   const rule = (...sources: Source[]): Rule => ({ field: "version", sources });
@@ -39,7 +44,13 @@ export async function versionRule(context: DialectContext): Promise<Rule> {
     case "code":
       return codeRule(context);
     case "vcs":
-      return rule(...(await vcsSources(context)));
+      return rule(await vcsSource(context));
+    case "uv-dynamic-versioning": {
+      const { dunamaiSource } = await import("../git/dunamai-source.ts");
+      const place = pyproject.locate("tool", source);
+      const known = dunamaiSource(pyproject.table("tool", source) ?? {}, place);
+      return known ? rule(known) : needsRunning("version", `${source} with these settings`, place);
+    }
     default: {
       const cause = `hatch's ${quote(source)} version source`;
       return needsRunning("version", cause, pyproject.locate(...TABLE, "source"));
@@ -49,20 +60,26 @@ export async function versionRule(context: DialectContext): Promise<Rule> {
 
 /** hatch runs the file as a module outside any package, and evaluates `expression` in it. */
 function codeRule({ pyproject }: DialectContext): Rule {
-  const table = readTable(pyproject, TABLE, v.object({ path: v.string(), expression: text }));
-  const name = table.expression || "__version__";
-  const location = pyproject.locate(...TABLE);
-  if (!/^[A-Za-z_]\w*$/.test(name)) {
-    return needsRunning("version", quote(name), pyproject.locate(...TABLE, "expression"));
-  }
-  const source = computedSource("hatch", location, async (context) => {
-    const { readPythonName } = await import("../attr/read.ts");
-    return readPythonName(context, table.path, name);
+  const table = readTable(
+    pyproject,
+    TABLE,
+    v.object({
+      path: v.string(),
+      expression: text,
+      "search-paths": v.optional(v.array(v.string()), []),
+    }),
+  );
+  const source = computedSource("hatch", pyproject.locate(...TABLE), async (context) => {
+    const { openFile, readExpression } = await import("../attr/read.ts");
+    const module = await openFile(context, table.path, table["search-paths"]);
+    if (module === undefined)
+      return context.nothing(`there is no Python file ${quote(table.path)}`);
+    return readExpression(context, module, table.expression || "__version__");
   });
   return { field: "version", sources: [source] };
 }
 
-async function vcsSources(context: DialectContext): Promise<Source[]> {
+async function vcsSource(context: DialectContext): Promise<Source> {
   const { pyproject } = context;
   const table = readTable(
     pyproject,
@@ -79,24 +96,39 @@ async function vcsSources(context: DialectContext): Promise<Source[]> {
   if (table["fallback-version"]) options.fallback_version = table["fallback-version"];
   const { scmSource } = await import("../git/scm-source.ts");
   const locateOption = (path: KeyPath) => pyproject.locate(...TABLE, "raw-options", ...path);
-  const source = scmSource(context, options, pyproject.locate(...TABLE), locateOption);
-  return [source, ...(await versionFileSources(context))];
+  return scmSource(context, options, pyproject.locate(...TABLE), locateOption);
 }
 
 const BUILD_HOOKS = [
-  ["tool", "hatch", "build", "hooks", "vcs"],
-  ["tool", "hatch", "build", "targets", "wheel", "hooks", "vcs"],
+  ["tool", "hatch", "build", "hooks"],
+  ["tool", "hatch", "build", "targets", "wheel", "hooks"],
 ];
 
-async function versionFileSources({ pyproject }: DialectContext): Promise<Source[]> {
-  const hook = BUILD_HOOKS.findLast((path) => pyproject.table(...path) !== undefined);
-  if (hook === undefined) return [];
-  const table = readTable(
-    pyproject,
-    hook,
-    v.object({ "version-file": v.string(), template: text }),
-  );
-  const { versionFileSource } = await import("../git/version-file.ts");
-  const location = pyproject.locate(...hook, "version-file");
-  return [versionFileSource(table["version-file"], table.template || undefined, location)];
+/** The build hooks that write the version into a file. */
+const WRITERS = [
+  { name: "vcs", key: "version-file", fallback: undefined },
+  { name: "version", key: "path", fallback: "__version__ = VERSION = {version!r}\n" },
+] as const;
+
+async function versionFileSources({ pyproject, warn }: DialectContext): Promise<Source[]> {
+  const sources: Source[] = [];
+  for (const { name, key, fallback } of WRITERS) {
+    const hook = BUILD_HOOKS.map((path) => [...path, name]).findLast((path) =>
+      pyproject.table(...path),
+    );
+    if (hook === undefined) continue;
+    const location = pyproject.locate(...hook, key);
+    if (name === "version" && pyproject.get(...hook, "pattern")) {
+      warn("hatch's `version` build hook would put the version into this file, and we do not", {
+        location,
+        help: "use `template` in place of `pattern`, so that the whole file is written",
+      });
+      continue;
+    }
+    const { template } = readTable(pyproject, hook, v.object({ template: text }));
+    const path = readTable(pyproject, hook, v.object({ [key]: v.string() }))[key] ?? "";
+    const { versionFileSource } = await import("../git/version-file.ts");
+    sources.push(versionFileSource(path, template || fallback, location));
+  }
+  return sources;
 }

@@ -3,9 +3,13 @@
 import {
   type DialectContext,
   type Field,
+  formatMarker,
+  formatRequirement,
   isTable,
   Nothing,
   type ProviderContext,
+  parseMarker,
+  parseRequirement,
   quote,
   type Rule,
   type Table,
@@ -22,6 +26,9 @@ interface Mapping {
   /** Takes the keywords' values in that order. Without it, the one value is the field's. */
   readonly convert?: (values: unknown[], context: Context, dialect: DialectContext) => unknown;
 }
+
+/** No argument of `setup()`: the requirements that `extras_require` lists under `":marker"`. */
+export const CONDITIONAL = "extras_require[:]";
 
 const MAPPINGS: Partial<Record<Field, Mapping>> = {
   name: { keywords: ["name"] },
@@ -51,7 +58,10 @@ const MAPPINGS: Partial<Record<Field, Mapping>> = {
       return Object.fromEntries(all.filter(([, url]) => url !== undefined));
     },
   },
-  dependencies: { keywords: ["install_requires"], convert: ([value]) => linesOf(value) },
+  dependencies: {
+    keywords: ["install_requires", CONDITIONAL],
+    convert: (values) => values.flatMap((value) => linesOf(value ?? [])),
+  },
   "optional-dependencies": { keywords: ["extras_require"], convert: extras },
   scripts: {
     keywords: ["entry_points"],
@@ -121,15 +131,28 @@ function linesOf(value: unknown): string[] {
     .filter((line) => line !== "" && !line.startsWith("#"));
 }
 
-function extras([value]: unknown[], context: Context): unknown {
+function extras([value]: unknown[]): unknown {
   if (!isTable(value)) return value;
-  const entries = Object.entries(value).map(([name, requirements]) => {
-    if (!name.includes(":")) return [name, linesOf(requirements)];
-    throw context.error(`the extra ${quote(name)} has a marker in its name, which is not read`, {
-      help: "put the marker on each requirement, after a `;`",
-    });
-  });
-  return Object.fromEntries(entries);
+  return Object.fromEntries([...byExtra(value)].filter(([name]) => name !== ""));
+}
+
+/** A key of `extras_require` may end in `:marker`. Those that start so belong to the extra `""`. */
+export function byExtra(table: Table): Map<string, string[]> {
+  const extras = new Map<string, string[]>();
+  for (const [key, value] of Object.entries(table)) {
+    const [name = "", ...rest] = key.split(":");
+    const marker = rest.join(":").trim();
+    const lines = linesOf(value).map((line) => (marker === "" ? line : withMarker(line, marker)));
+    extras.set(name, (extras.get(name) ?? []).concat(lines));
+  }
+  return extras;
+}
+
+function withMarker(text: string, condition: string): string {
+  const requirement = parseRequirement(text);
+  const own = requirement.marker && formatMarker(requirement.marker);
+  const marker = parseMarker(own === undefined ? condition : `(${own}) and (${condition})`);
+  return formatRequirement({ ...requirement, marker });
 }
 
 /** From the text of an `entry_points.txt`, or from `name = target` lines by group. */

@@ -4,7 +4,7 @@ import { computedSource } from "../dialects/computed.ts";
 import { needsRunningSource } from "../dialects/needs-running.ts";
 import type { SetupKeyword, SetupScan } from "../python/setup-py.ts";
 import type { Keywords, PackageDirectories } from "./directives.ts";
-import { METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
+import { byExtra, CONDITIONAL, METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
 import { SetupCfg } from "./setup-cfg.ts";
 
 interface SetupFiles {
@@ -31,8 +31,19 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
     const covered = METADATA_KEYWORDS.filter((keyword) => !keyword.startsWith("license_file"));
     for (const keyword of covered) keywords.set(keyword, needsRunningSource("setup.py", hidden));
   }
-  for (const [keyword, argument] of scan?.keywords ?? []) {
+  const wanted = wantedKeywords(context);
+  for (const [keyword, written] of scan?.keywords ?? []) {
+    const argument = wanted.includes(keyword)
+      ? await evaluated(keyword, written, context)
+      : written;
     if (!isEmpty(argument.value)) keywords.set(keyword, argumentSource(argument));
+    const { value, location } = argument;
+    if (keyword === "extras_require" && isTable(value) && Object.keys(value).some(isConditional)) {
+      keywords.set(
+        CONDITIONAL,
+        computedSource("setup.py", location, () => byExtra(value).get("")),
+      );
+    }
   }
   const scm = scan?.keywords.get("use_scm_version");
   if (scm !== undefined && !isEmpty(scm.value) && context.wants("version")) {
@@ -52,8 +63,20 @@ async function scanIfNeeded(context: DialectContext): Promise<SetupScan | undefi
   return scanSetupPy(text, resolve(context.root, "setup.py"));
 }
 
+/** Its value is the reason, if it has none that is certain. */
+async function evaluated(
+  keyword: string,
+  argument: SetupKeyword,
+  context: DialectContext,
+): Promise<SetupKeyword> {
+  if (argument.value !== undefined) return argument;
+  const { evaluateArgument } = await import("./setup-script.ts");
+  return { ...argument, value: await evaluateArgument(context, keyword) };
+}
+
 function argumentSource({ value, location }: SetupKeyword): Source {
   if (value === undefined) return needsRunningSource("setup.py", location);
+  if (value instanceof Error) return needsRunningSource("setup.py", location, [value.message]);
   return computedSource("setup.py", location, () => value);
 }
 
@@ -65,8 +88,12 @@ async function scmVersionSource(argument: SetupKeyword, context: DialectContext)
   return scmSource(context, { ...table, ...(isTable(value) ? value : {}) }, location);
 }
 
+function isConditional(extra: string): boolean {
+  return extra === "" || extra.startsWith(":");
+}
+
 /** What Python counts as false, which `setup.cfg` may replace. */
 function isEmpty(value: unknown): boolean {
-  if (value === undefined) return false;
+  if (value === undefined || value instanceof Error) return false;
   return !value || (typeof value === "object" && Object.keys(value).length === 0);
 }

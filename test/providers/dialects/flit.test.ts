@@ -41,3 +41,37 @@ test("a missing module, two modules and a missing docstring are errors", async (
   t.regex(await failureOf(flitProject({ "demo.py": module, "src/demo.py": module })), /could each/);
   t.regex(await failureOf(flitProject({ "demo.py": module })), /no docstring/);
 });
+
+test("import names are implied where flit 4 would build the project", async (t) => {
+  const resolved = async (requirement) => {
+    const pyproject = `build-system = { requires = ["${requirement}"], build-backend = "flit_core.buildapi" }
+      project = { name = "a.b-c", version = "1" }`;
+    return (await resolveDemo({ files: { "pyproject.toml": pyproject } })).project;
+  };
+  t.like(await resolved("flit_core >=3.11,<5"), {
+    "import-names": ["a.b_c"],
+    "import-namespaces": ["a"],
+  });
+  t.is((await resolved("flit_core >=3.2,<4"))["import-names"], undefined);
+});
+
+test("a named tuple may hold the version, unless it could behave otherwise", async (t) => {
+  const spec = (body, rest) =>
+    flitProject(
+      {
+        "demo.py": `from typing import NamedTuple\nclass V(NamedTuple):\n a: int\n b: int = 7\n${body}\n${rest}`,
+      },
+      { dynamic: ["version"] },
+    );
+  const property = " @property\n def text(self): return f'{self.a}.{self.b}'";
+  for (const use of ["V(1).text", "'.'.join(map(str, V(b=7, a=1)[:2]))"]) {
+    t.is((await resolveDemo(spec(property, `__version__ = ${use}`))).project.version, "1.7");
+  }
+  for (const [body, rest] of [
+    [" def __getitem__(self, at): return 2", "__version__ = str(V(1)[0])"],
+    [" def __str__(self): return '2'", "__version__ = str(V(1))"],
+    [property, "V.text = '2'\n__version__ = V(1).text"],
+  ]) {
+    t.regex(await failureOf(spec(body, rest)), /without running Python/);
+  }
+});

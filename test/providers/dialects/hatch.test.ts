@@ -17,6 +17,25 @@ test("each version source", async (t) => {
     ['source = "env"\nvariable = "RELEASE"', {}, "1.4"],
     ['source = "code"\npath = "a/v.py"', { "a/v.py": "N = 5\n__version__ = f'1.{N}'" }, "1.5"],
     ['source = "code"\npath = "v.py"\nexpression = "V"', { "v.py": "V = '1.6'" }, "1.6"],
+    [
+      'source = "code"\npath = "v.py"\nexpression = "f(8)"',
+      { "v.py": "def f(n): return f'1.{n}'" },
+      "1.8",
+    ],
+    [
+      'source = "code"\npath = "v.py"\nsearch-paths = ["lib"]',
+      {
+        "v.py": "from b import __version__",
+        "lib/b.py": "__version__ = '1.9'",
+        "b.py": "__version__ = '9'",
+      },
+      "1.9",
+    ],
+    [
+      'source = "calver"',
+      { "hatch.toml": '[version]\npath = "v.py"', "v.py": "VERSION = '2'" },
+      "2",
+    ],
     ['source = "nodejs"', { "package.json": '{"version": "1.7.0-rc.1.dev2"}' }, "1.7.0rc1.dev2"],
   ]) {
     const { project } = await resolveDemo(version(lines, files), { env: { RELEASE: "1.4" } });
@@ -30,7 +49,7 @@ test("a version that is not found, or needs code, is an error", async (t) => {
     ['path = "v.py"', /`v.py` has no version that matches/],
     [`path = "v.py"\npattern = '(get)'`, /no group `version`/],
     ['source = "code"\npath = "v.py"', /v\.py:1/],
-    ['source = "code"\npath = "v.py"\nexpression = "f()"', /without running `f\(\)`/],
+    ['source = "code"\npath = "v.py"\nexpression = "f()"', /cannot tell `f\(\)` without running/],
     ['source = "calver"', /without running hatch's `calver` version source/],
     ["", /needs the key `path`/],
   ]) {
@@ -124,4 +143,53 @@ test("a custom hook blocks each dynamic field that it could set last", async (t)
   t.notRegex(failure, /`version` cannot/);
   const { project } = await resolveDemo(withHooks("custom", "requirements_txt"));
   t.like(project, { version: "2", dependencies: ["a"] });
+});
+
+test("hatch-vcs fills in URLs, and ignores setuptools-scm's table", async (t) => {
+  const tool = `[tool.hatch.version]
+    source = "vcs"
+    raw-options.local_scheme = "no-local-version"
+    [tool.setuptools_scm]
+    [${HOOKS}.vcs.urls]
+    Source = "https://example.org/{commit_hash}"`;
+  const root = makeProject({ dynamic: ["version", "urls"], tool });
+  commitAll(root, "v1.0");
+  commitAll(root);
+  const { project } = await resolveDemo(root);
+  t.is(project.version, "1.1.dev1");
+  t.regex(project.urls.Source, /^https:\/\/example\.org\/[\da-f]{40}$/);
+});
+
+test("uv-dynamic-versioning, with the `version` build hook", async (t) => {
+  const spec = (settings) =>
+    version(`source = "uv-dynamic-versioning"
+      [tool.hatch.build.hooks.version]
+      path = "demo/_version.py"
+      [tool.uv-dynamic-versioning]
+      ${settings}`);
+  for (const [settings, tag, expected] of [
+    ["metadata = false", "v1.2", "1.2.post1.dev0"],
+    ['metadata = false\nbump = true\npattern = "default-unprefixed"', "1.2rc1", "1.2rc2.dev1"],
+  ]) {
+    const root = makeProject(spec(settings));
+    commitAll(root, tag);
+    commitAll(root, "nightly");
+    const built = await resolveForBuild(openProject(root), {
+      state: "wheel",
+      environment: ENVIRONMENT,
+    });
+    t.is(built.generatedFiles[0].text, `__version__ = VERSION = '${expected}'\n`);
+  }
+  t.regex(await failureOf(spec('format-jinja = "{{ base }}"')), /with these settings/);
+});
+
+test("a table of licence files is read, and a context field is never published", async (t) => {
+  const spec = { backend, project: 'license-files.globs = ["L/*"]', files: { "L/a": "text" } };
+  const { project, warnings } = await resolveDemo(spec);
+  t.deepEqual(project["license-files"], ["L/a"]);
+  t.regex(warnings[0].message, /is a table/);
+  t.regex(
+    await failureOf({ backend, project: 'dependencies = ["a @ {root:uri}/a"]' }),
+    /context field/,
+  );
 });

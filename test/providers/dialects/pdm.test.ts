@@ -32,3 +32,14 @@ test("a getter, and fields that are left to the build hook, need running", async
   const hooked = demo('path = "v.py"', { ...FILES, "pdm_build.py": "" }, ["version", "readme"]);
   t.regex(await failureOf(hooked), /^error: `readme` cannot be known without running `pdm_build/);
 });
+
+test("a getter that is certain is evaluated", async (t) => {
+  const files = { "v.py": "def get(minor=1):\n  return f'1.{minor}'" };
+  for (const [getter, expected] of [
+    ["v:get", "1.1"],
+    ["v:get(4)", "1.4"],
+  ]) {
+    const { project } = await resolveDemo(demo(`source = "call"\ngetter = "${getter}"`, files));
+    t.is(project.version, expected);
+  }
+});
