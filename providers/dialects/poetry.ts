@@ -6,6 +6,7 @@ import {
   located,
   type ProviderContext,
   type Rule,
+  usualLicenseFiles,
 } from "../../core/sdk.ts";
 import { findManifest } from "../cargo/manifest.ts";
 import { requiresPython } from "../poetry/constraint.ts";
@@ -15,7 +16,7 @@ import { toolOf } from "./backends.ts";
 import { computedSource } from "./computed.ts";
 
 /** `[tool.poetry]`. Beside a crate, only the requirements: the rest is maturin's to give. */
-const poetry: Dialect = (context) => {
+const poetry: Dialect = async (context) => {
   const { pyproject } = context;
   const rule = (
     field: Field,
@@ -44,7 +45,10 @@ const poetry: Dialect = (context) => {
     );
   }
   const isPoetry = toolOf(context) === "poetry";
-  if (isPoetry) warnOfUndeclared(context);
+  if (isPoetry) {
+    warnOfUndeclared(context);
+    rules.push(...(await licenseRules(context)));
+  }
   if (isPoetry || findManifest(context.root, pyproject) === undefined) {
     for (const field of POETRY_FIELDS) {
       rules.push(rule(field, ["tool", "poetry", field], (inner) => poetryField(pyproject, inner)));
@@ -57,11 +61,33 @@ export default poetry;
 
 /** Poetry falls back on its table for fields that are not in `dynamic`; the standard forbids it. */
 function warnOfUndeclared({ pyproject, wants, warn }: DialectContext): void {
-  const names = Object.keys(pyproject.table(...DEPENDENCIES) ?? {});
-  const isStatic = pyproject.get("project", "dependencies") !== undefined;
-  if (wants("dependencies") || isStatic || names.every((name) => name === "python")) return;
-  warn("`[tool.poetry.dependencies]` is not used, as `dependencies` is not dynamic", {
-    location: pyproject.locate(...DEPENDENCIES),
-    help: 'add "dependencies" to `project.dynamic`',
-  });
+  const poetry = pyproject.table("tool", "poetry") ?? {};
+  const { python, ...required } = pyproject.table(...DEPENDENCIES) ?? {};
+  const given: (readonly [Field, KeyPath, unknown])[] = [
+    ["dependencies", DEPENDENCIES, Object.keys(required)[0]],
+    ["requires-python", [...DEPENDENCIES, "python"], python],
+    ["optional-dependencies", EXTRAS, poetry.extras],
+    ["entry-points", ["tool", "poetry", "plugins"], poetry.plugins],
+    ...POETRY_FIELDS.map((field) => [field, ["tool", "poetry", field], poetry[field]] as const),
+  ];
+  for (const [field, path, value] of given) {
+    if (!value || wants(field) || pyproject.get("project", field) !== undefined) continue;
+    if (pyproject.get("tool", "dynameta", "dynamic", field) !== undefined) continue;
+    warn(`\`[${path.join(".")}]\` is not used, as \`${field}\` is not dynamic`, {
+      location: pyproject.locate(...path),
+      help: `add "${field}" to \`project.dynamic\``,
+    });
+  }
+}
+
+/** Poetry takes the usual licence files, and all below `LICENSES/`. */
+async function licenseRules(context: DialectContext): Promise<Rule[]> {
+  if (!(await context.isDirectory("LICENSES"))) return [];
+  const patterns = [...usualLicenseFiles(context.root), "LICENSES/**/*"];
+  const source = computedSource(
+    "poetry",
+    context.pyproject.locate("tool", "poetry"),
+    () => patterns,
+  );
+  return [{ field: "license-files", sources: [source], undeclared: true }];
 }
