@@ -39,8 +39,25 @@ export async function partsFromRules(groups: readonly Rule[][], run: RuleRun): P
     }
     earlier.push(...tried);
   }
-  if (earlier.some(isUnmet)) throw noValueError(earlier, run.session);
+  if (earlier.some(isUnmet)) {
+    deferToPkgInfo(earlier, run);
+    throw noValueError(earlier, run.session);
+  }
   return allOf(earlier, (each) => toPart(each, [], run));
+}
+
+/** Other backends' sdists may lack a file that was read to make them. */
+function deferToPkgInfo(tried: readonly Tried[], { session, task }: RuleRun): void {
+  const { sdist } = session.opened;
+  if (task.field === "name" || !sdist?.settles(task.field)) return;
+  if (sdist.valueOf(task.field) === undefined) return;
+  task.needsPkgInfo = true;
+  const passedOver = tried.flatMap(({ outcome }) => outcome.passedOver);
+  session.warn(`no source has a value for \`${task.field}\`, so it is taken from PKG-INFO`, {
+    location: passedOver[0]?.location,
+    notes: passedOver.map(({ reason }) => reason),
+    help: "put the files that its sources read into the sdist",
+  });
 }
 
 /** In order, and a fault in one item does not hide those in the others. */

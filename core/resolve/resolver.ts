@@ -121,7 +121,10 @@ export class Resolver {
     const given = parts.find(({ value }) => value !== undefined);
     if (given === undefined) {
       const isRequired = field === "name" || field === "version";
-      if (isRequired || (isDynamic && groups.length === 0)) throw this.#missing(field, parts);
+      if (isRequired || (isDynamic && groups.length === 0)) {
+        const isNamed = field === "version" && (await task.ask("name").then(Boolean, () => false));
+        throw this.#missing(field, parts, isNamed);
+      }
       if (field === "license-files" && !isDynamic) return [await this.#defaultLicenseFiles()];
       if (isDynamic && !parts.some(({ perWheel }) => perWheel)) this.#warnOfEmpty(field, parts);
     } else if (field === "version" && declaration.exists && !isDynamic) {
@@ -151,7 +154,7 @@ export class Resolver {
     });
   }
 
-  #missing(field: Field, parts: readonly Part[] = []): DynametaError {
+  #missing(field: Field, parts: readonly Part[] = [], isNamed = false): DynametaError {
     const { declaration } = this;
     const location: Location = declaration.locate(field);
     const notes = reasonsOf(parts);
@@ -166,6 +169,13 @@ export class Resolver {
       const otherWay = field === "version" ? ", or list it in `dynamic`" : "";
       const help = `add \`${field} = "..."\`${otherWay}`;
       return new DynametaError(`[project] has no \`${field}\``, { location, notes, help });
+    }
+    if (field === "version" && isNamed) {
+      return new DynametaError("found no version in the project's configuration", {
+        location,
+        notes,
+        help: "if a plugin gives it, add a source in [tool.dynameta.dynamic], or pass `-C version=...`",
+      });
     }
     return new DynametaError("found no [project] table, nor a name and a version elsewhere", {
       location,

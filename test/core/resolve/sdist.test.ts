@@ -99,3 +99,17 @@ test("a later or damaged record is refused", async (t) => {
   t.regex(await failureOf(sdistWithRecord("{")), /is damaged/);
   t.regex(await failureOf(sdistWithRecord(FORMAT_1.replace("member", ".."))), /is damaged/);
 });
+
+test("PKG-INFO stands in for a file that the sdist lacks, if it has the value", async (t) => {
+  const head = "Metadata-Version: 2.4\nName: demo\nVersion: 1.0\n";
+  const spec = (text) => ({
+    dynamic: ["dependencies"],
+    sources: 'dependencies = { file = "r.txt" }',
+    files: { "PKG-INFO": head + text },
+  });
+  const { project, warnings } = await resolveDemo(spec("Requires-Dist: gamma\n"));
+  t.deepEqual(project.dependencies, ["gamma"]);
+  t.regex(rendered(warnings), /taken from PKG-INFO/);
+  t.regex(await failureOf(spec("")), /r\.txt/);
+  t.regex(await failureOf(spec("Requires-Dist: gamma\nDynamic: requires-dist\n")), /r\.txt/);
+});
