@@ -32,10 +32,12 @@ def sample(command):
         _, status, usage = os.wait4(process.pid, 0)
         elapsed = time.perf_counter() - start
         process.returncode = status
-        if status != 0:
-            log.seek(0)
-            sys.exit(f"{command['argv']} failed:\n{log.read().decode(errors='replace')}")
+        log.seek(0)
+        output = log.read().decode(errors="replace")
+    if status != 0:
+        sys.exit(f"{command['argv']} failed:\n{output}")
     return {
+        "output": output,
         "milliseconds": elapsed * 1000,
         "cpuMilliseconds": (usage.ru_utime + usage.ru_stime) * 1000,
         "peakBytes": usage.ru_maxrss * RSS_UNIT,

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { compiledCrates } from "../support/packages.ts";
 import { tool } from "../support/python.ts";
 
 function quantile(values, fraction) {
@@ -10,20 +11,31 @@ function quantile(values, fraction) {
 }
 
 /** Runs each `{ name, argv, cwd, env, output? }` in turn, `runs` times. `output` starts empty. */
-export function measure(commands, runs) {
+export function sample(commands, runs) {
   const printed = execFileSync(tool("python"), [join(import.meta.dirname, "measure.py")], {
     input: JSON.stringify({ commands, runs }),
     encoding: "utf8",
+    maxBuffer: 2 ** 28,
   });
-  return JSON.parse(printed).map((samples, index) => {
-    const times = samples.map((sample) => sample.milliseconds);
-    const cpuTimes = samples.map((sample) => sample.cpuMilliseconds);
+  return JSON.parse(printed);
+}
+
+/** Each command's figures. No row times rustc, so a run that compiles would make a ratio false. */
+export function measure(commands, runs) {
+  return sample(commands, runs).map((samples, index) => {
+    const { name } = commands[index];
+    const [crate] = samples.flatMap(({ output }) => compiledCrates(output));
+    if (crate !== undefined) {
+      throw new Error(`${name} compiled ${crate} in a timed run: is another benchmark running?`);
+    }
+    const times = samples.map((each) => each.milliseconds);
+    const cpuTimes = samples.map((each) => each.cpuMilliseconds);
     return {
-      name: commands[index].name,
+      name,
       median: quantile(times, 0.5),
       quartiles: [quantile(times, 0.25), quantile(times, 0.75)],
       cpu: quantile(cpuTimes, 0.5),
-      megabytes: Math.max(...samples.map((sample) => sample.peakBytes)) / 1e6,
+      megabytes: Math.max(...samples.map((each) => each.peakBytes)) / 1e6,
     };
   });
 }

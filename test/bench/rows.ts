@@ -7,7 +7,7 @@ import { COMMAND, scratchDirectory, writeFiles } from "../support/project.ts";
 import { hookCommand, nodeCommand } from "./contenders.ts";
 import { assertEquivalent, assertMetadata, productBytes } from "./equivalence.ts";
 import { isolatedRebuilds } from "./isolated.ts";
-import { measure } from "./measure.ts";
+import { measure, sample } from "./measure.ts";
 import * as projects from "./projects.ts";
 
 function outputOf({ argv: [program, ...args], cwd, env }) {
@@ -28,7 +28,7 @@ function againstEmptyNode(project, limit, runs) {
 function againstBackends(hook, makeProject, limits, runs) {
   const names = ["dynameta", ...Object.keys(limits)];
   const commands = names.map((name) => hookCommand(name, hook, makeProject(name)));
-  measure(commands, 1);
+  sample(commands, 1);
   assertEquivalent(commands);
   const timings = measure(commands, runs);
   const [ours, ...others] = timings;
