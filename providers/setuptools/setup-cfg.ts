@@ -1,14 +1,9 @@
 import { resolve } from "node:path";
-import {
-  type DialectContext,
-  DynametaError,
-  type Location,
-  quote,
-  Source,
-} from "../../core/sdk.ts";
+import { type DialectContext, Source } from "../../core/sdk.ts";
 import { computedSource } from "../dialects/computed.ts";
 import { needsRunningSource } from "../dialects/needs-running.ts";
-import { type Config, interpolate, parseConfig, sectionOf } from "../text/configparser.ts";
+import { type Config, parseConfig } from "../text/configparser.ts";
+import { dictionaryOf, entriesOf, listOf, type Option, optionsOf } from "./cfg-options.ts";
 import {
   attrSource,
   extrasSource,
@@ -16,13 +11,6 @@ import {
   type PackageDirectories,
   textSource,
 } from "./directives.ts";
-
-interface Option {
-  /** Interpolated only when it is read, as a stray `%` must not fail a field that is not wanted. */
-  readonly text: () => string;
-  readonly raw: string;
-  readonly location: Location;
-}
 
 const ALIASES = new Map([
   ["home_page", "url"],
@@ -41,9 +29,9 @@ export class SetupCfg {
   }
 
   packageDirectories(): PackageDirectories {
-    const options = this.#options("options");
+    const options = optionsOf(this.#config, "options");
     const given = options.get("package_dir");
-    const where = this.#options("options.packages.find").get("where");
+    const where = optionsOf(this.#config, "options.packages.find").get("where");
     const isFound = options.get("packages")?.raw.startsWith("find") && where !== undefined;
     const [found] = isFound ? listOf(where.text()) : [];
     return { ...(found === undefined ? {} : { "": found }), ...(given && dictionaryOf(given)) };
@@ -51,21 +39,21 @@ export class SetupCfg {
 
   async keywords(directories: PackageDirectories): Promise<Keywords> {
     const keywords: Keywords = new Map();
-    const options = [...this.#options("options")].filter(([key]) =>
+    const options = [...optionsOf(this.#config, "options")].filter(([key]) =>
       ["install_requires", "python_requires", "entry_points"].includes(key),
     );
-    for (const [key, option] of [...this.#options("metadata"), ...options]) {
+    for (const [key, option] of [...optionsOf(this.#config, "metadata"), ...options]) {
       const keyword = ALIASES.get(key) ?? key;
       if (option.raw === "" || keywords.has(keyword)) continue;
       keywords.set(keyword, await sourceOf(keyword, option, directories));
     }
 
-    const extras = [...this.#section("options.extras_require")];
+    const extras = [...entriesOf(this.#config, "options.extras_require")];
     if (extras[0] !== undefined) {
       const sources = new Map(extras.map(([name, option]) => [name, requirementsSource(option)]));
       keywords.set("extras_require", extrasSource(sources, extras[0][1].location));
     }
-    const groups = [...this.#section("options.entry_points")];
+    const groups = [...entriesOf(this.#config, "options.entry_points")];
     if (groups[0] !== undefined && !keywords.has("entry_points")) {
       const read = () =>
         Object.fromEntries(groups.map(([name, { text }]) => [name, listOf(text())]));
@@ -76,31 +64,13 @@ export class SetupCfg {
 
   /** What `[egg_info]` appends to the version of every build, if anything. */
   versionTag(): Source | undefined {
-    const options = this.#options("egg_info");
+    const options = optionsOf(this.#config, "egg_info");
     const date = options.get("tag_date");
     if (date !== undefined && /^(?:1|true|yes|on)$/i.test(date.raw)) {
       return needsRunningSource("setuptools, which adds the date", date.location);
     }
     const tag = options.get("tag_build");
     return tag?.raw ? computedSource("setup.cfg", tag.location, tag.text) : undefined;
-  }
-
-  #section(name: string): Map<string, Option> {
-    const section = sectionOf(this.#config, name);
-    return new Map(
-      [...section].map(([key, entry]) => [
-        key,
-        { text: () => interpolate(entry, section), raw: entry.value, location: entry.location },
-      ]),
-    );
-  }
-
-  /** A section of setuptools' own keys, which may be written with capitals or dashes. */
-  #options(name: string): Map<string, Option> {
-    const entries = [...this.#section(name)];
-    return new Map(
-      entries.map(([key, option]) => [key.toLowerCase().replaceAll("-", "_"), option]),
-    );
   }
 }
 
@@ -150,24 +120,4 @@ function requirementsSource(option: Option): Source {
 
 function pathsOf({ text }: Option): string[] {
   return listOf(text().slice("file:".length).replaceAll("\n", ","));
-}
-
-/** One item a line; or, if there is one line, items between separators. */
-function listOf(text: string, separator = ","): string[] {
-  return text
-    .split(text.includes("\n") ? "\n" : separator)
-    .map((item) => item.trim())
-    .filter((item) => item !== "");
-}
-
-function dictionaryOf({ text, location }: Option): Record<string, string> {
-  const entries = listOf(text()).map((item) => {
-    const equals = item.indexOf("=");
-    if (equals !== -1) return [item.slice(0, equals).trim(), item.slice(equals + 1).trim()];
-    throw new DynametaError(`${quote(item)} has no \`=\``, {
-      location,
-      help: "write each entry as `name = value`, on a line of its own",
-    });
-  });
-  return Object.fromEntries(entries);
 }
