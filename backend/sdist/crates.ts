@@ -2,7 +2,8 @@ import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { isInside, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
-import { hasWildcard, nameMatcher } from "../sources/wildcard.ts";
+import { hasWildcard } from "../../core/files/wildcard.ts";
+import { nameMatcher } from "../sources/wildcard.ts";
 import { type Manifests, textsOf } from "./manifests.ts";
 
 export interface Crates {

@@ -1,14 +1,8 @@
-/** Shell wildcards, as Python's `fnmatch` and `glob` and Rust's `glob` read them. */
-
-const TOKENS = /\*+|\?|\[(?:!.|[^!])[^\]]*\]|./gsu;
-
-export function hasWildcard(text: string): boolean {
-  return /[*?[]/.test(text);
-}
+import { anchored, hasWildcard, translateWildcards } from "../../core/files/wildcard.ts";
 
 /** Python's `fnmatch`: a wildcard matches `/` too. */
 export function nameMatcher(patterns: readonly string[]): (name: string) => boolean {
-  const expressions = patterns.map((pattern) => anchored(translate(pattern, ".")));
+  const expressions = patterns.map((pattern) => anchored(translateWildcards(pattern, ".")));
   return (name) => expressions.some((expression) => expression.test(name));
 }
 
@@ -30,16 +24,16 @@ export class Glob {
       );
     if (parts.at(-1) === "**") parts.push("*");
     const visible = skipHidden ? "(?!\\.)" : "";
-    const sourceOf = (part: string): string =>
-      (part.startsWith(".") ? "" : visible) + translate(part, "[^/]");
+    const sourceOf = (part: string, index: number): string =>
+      (part.startsWith(".") ? "" : visible) + translateWildcards(part, "[^/]", index);
     const fixed = parts.findIndex((part, index) => hasWildcard(part) || index === parts.length - 1);
     this.path = hasWildcard(pattern) ? undefined : pattern;
     this.prefix = parts.slice(0, fixed).join("/");
     this.#rest = parts
       .slice(fixed, -1)
-      .map((part) => (part === "**" ? part : anchored(sourceOf(part))));
-    const sources = parts.map((part) =>
-      part === "**" ? `(?:${visible}[^/]+/)*` : `${sourceOf(part)}/`,
+      .map((part) => (part === "**" ? part : anchored(sourceOf(part, 0))));
+    const sources = parts.map((part, index) =>
+      part === "**" ? `(?:${visible}[^/]+/)*` : `${sourceOf(part, index)}/`,
     );
     this.#whole = anchored(sources.join("").slice(0, -1));
   }
@@ -57,34 +51,4 @@ export class Glob {
     }
     return true;
   }
-}
-
-function anchored(source: string): RegExp {
-  return new RegExp(`^${source}$`, "su");
-}
-
-function translate(pattern: string, anyCharacter: string): string {
-  return pattern.replace(TOKENS, (token) => {
-    if (token.startsWith("*")) return `${anyCharacter}*`;
-    if (token === "?") return anyCharacter;
-    if (token.startsWith("[") && token.length > 1)
-      return `(?=${anyCharacter})${translateSet(token)}`;
-    return literal(token);
-  });
-}
-
-function translateSet(token: string): string {
-  const isNegated = token[1] === "!";
-  const members = token
-    .slice(isNegated ? 2 : 1, -1)
-    .replace(/(.)(?:-(.))?/gsu, (_match, first: string, last: string | undefined) => {
-      if (last === undefined) return literal(first);
-      // A range that runs backwards is empty in Python, and an error in JavaScript.
-      return first <= last ? `${literal(first)}-${literal(last)}` : "";
-    });
-  return `[${isNegated ? "^" : ""}${members}]`;
-}
-
-function literal(character: string): string {
-  return /\w/.test(character) ? character : `\\u{${character.codePointAt(0)?.toString(16)}}`;
 }

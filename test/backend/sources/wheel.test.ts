@@ -44,7 +44,7 @@ exclude = ["*.tmp", "!keep.tmp", { path = "demo/tests/**", format = "wheel" }]`,
     list("demo/__init__.py demo/built/.hidden demo/keep.tmp top.pth"),
   );
   t.deepEqual(
-    await sdistFiles(root),
+    await sdistFiles(root, { onWarning() {} }),
     list(
       "extra/a.txt python/demo/__init__.py python/demo/built/.hidden python/demo/keep.tmp python/demo/tests/a/test.py",
     ),
@@ -135,4 +135,10 @@ test("a glob enters only directories that may hold a match", (t) => {
     ["x1", "y", "x1/deeper"].map((directory) => glob.reaches(directory)),
     [true, false, false],
   );
+});
+
+test("a pattern with many stars does not backtrack without end", (t) => {
+  const pattern = `${"*a".repeat(20)}*b`;
+  t.false(new Glob(`${pattern}/${pattern}`).matches("a".repeat(100)));
+  t.true(nameMatcher([pattern])(`${"a".repeat(100)}b`));
 });

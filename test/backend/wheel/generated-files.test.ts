@@ -1,13 +1,14 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { compileUnit } from "../../../backend/cargo/compile.ts";
+import { takeOutDirFiles } from "../../../backend/cargo/out-dir.ts";
 import { planBuild } from "../../../backend/config/plan.ts";
 import { buildSdist } from "../../../backend/sdist/build.ts";
 import { openProject } from "../../../providers/resolve.ts";
 import { filesBelow, refusalOf, untar } from "../../support/archives.ts";
 import { cargoToml, tinyExtension } from "../../support/cargo.ts";
-import { makeProject, writeFiles } from "../../support/project.ts";
+import { makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { build, install, requestFor, tinyProject } from "./building.ts";
 
 const BUILD_SCRIPT = `
@@ -101,4 +102,16 @@ test("universal2 has no single OUT_DIR", async (t) => {
   const { units } = await planBuild(openProject(root), requestFor(root), { state: "wheel" });
   const target = { cargoTargets: ["aarch64-apple-darwin", "x86_64-apple-darwin"] };
   t.regex(await refusalOf(() => compileUnit(units[0], { target })), /universal2/);
+});
+
+test("an OUT_DIR glob has a shell's wildcards alone, and follows links", (t) => {
+  const outDir = writeFiles(scratchDirectory(), { "a (b).h": "", "a b.h": "", "!c/d.h": "" });
+  symlinkSync("../a b.h", join(outDir, "!c/link.h"));
+  symlinkSync(".", join(outDir, "!c/loop"));
+  const taken = (glob) => {
+    const unit = { outDirRules: [{ source: { glob }, destination: "", crate: "x" }] };
+    return takeOutDirFiles(unit, new Map([["x", outDir]]), scratchDirectory()).map((e) => e.path);
+  };
+  t.deepEqual(taken("a (b)*"), ["a (b).h"]);
+  t.deepEqual(taken("!c/**/*.h"), ["!c/d.h", "!c/link.h"]);
 });
