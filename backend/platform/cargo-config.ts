@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { readTextFile } from "../../core/files/project-files.ts";
 import { isTable, type KeyPath, TomlDocument, valueAt } from "../../core/files/toml.ts";
 import type { Place } from "./programs.ts";
 
@@ -30,7 +31,7 @@ export function cargoHome({ directory, environment }: Place): string {
 /** Cargo is the judge of its own files, and reports the ones that we cannot read. */
 function readDocument(file: string): TomlDocument[] {
   try {
-    return [new TomlDocument(readFileSync(file, "utf8").replace(/^\uFEFF/, ""), file)];
+    return [new TomlDocument(readTextFile(file), file)];
   } catch {
     return [];
   }

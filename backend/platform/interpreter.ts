@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
 import { runProgram } from "../process.ts";
 import type { Interpreter } from "../request.ts";
 import { findProgram, type Place } from "./programs.ts";
@@ -60,12 +60,7 @@ function nameInPyo3Settings(search: InterpreterSearch): string | undefined {
 }
 
 function nameInPyo3Config(file: string): string {
-  let text = "";
-  try {
-    text = readFileSync(file, "utf8");
-  } catch {
-    // Reported below, like a file without a version.
-  }
+  const text = statIfExists(file) === undefined ? "" : readTextFile(file);
   const version = /^version=\s*(3\.\d+)/m.exec(text)?.[1];
   if (version === undefined) {
     throw new DynametaError("cannot read a Python version from PYO3_CONFIG_FILE", {
