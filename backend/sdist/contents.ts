@@ -1,12 +1,12 @@
 import { dirname, join, resolve } from "node:path";
-import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, statIfExists } from "../../core/files/project-files.ts";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/result.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildRequest } from "../request.ts";
 import { isCompiledExtension } from "../sources/clutter.ts";
-import type { SourcePlan } from "../sources/plan.ts";
+import type { FilePattern, Format, SourcePlan } from "../sources/plan.ts";
 import { Selection } from "../sources/selection.ts";
 import { SourceTree } from "../sources/tree.ts";
 import { crateFiles } from "./crate-files.ts";
@@ -63,7 +63,32 @@ export async function sdistContents(
   for (const file of files) contents.set(file, { file });
   for (const { path, text } of project.generatedFiles)
     contents.set(resolve(project.root, path), { data: text });
+  warnOfWheelOnlyFiles(contents, tree, plan, request);
   return contents;
+}
+
+/** Such a wheel builds without a word, and only fails once it is installed. */
+function warnOfWheelOnlyFiles(
+  contents: Contents,
+  { project, warn }: SourceTree,
+  plan: SourcePlan,
+  request: BuildRequest,
+): void {
+  const isOnlyFor = (format: Format) => (pattern: FilePattern) =>
+    pattern.formats.every((each) => each === format);
+  const cause = plan.include.find(isOnlyFor("wheel")) ?? plan.exclude.find(isOnlyFor("sdist"));
+  if (cause === undefined) return;
+  const quiet = new SourceTree(project, plan, { ...request, strict: false, onWarning: () => {} });
+  const wheel = new Selection(quiet, plan, "wheel");
+  const lacking = new Set([...wheel.packageFiles(), ...wheel.includedFiles()]);
+  const [first, ...rest] = [...lacking].filter((file) => !contents.has(file));
+  if (first === undefined) return;
+  const more = rest.length === 0 ? "" : ` and ${rest.length} more`;
+  const shown = quote(relativePosix(project.root, first));
+  warn(`a wheel built from this sdist will lack ${shown}${more}`, {
+    location: cause.location,
+    help: "unless build.rs makes them, put them into the sdist too, or build wheels from the checkout with `--wheel`",
+  });
 }
 
 /** The files that the generator chooses, before those that are named or needed. */

@@ -230,3 +230,20 @@ test("a member's source can still read its pyproject.toml", async (t) => {
   );
   t.is((await resolveDemo(await unpackedSdist(member))).project.description, "demo");
 });
+
+test("files that only the wheel is given are named, as a wheel from the sdist lacks them", async (t) => {
+  const files = {
+    "demo/__init__.py": "",
+    "demo/a.bin": "",
+    "demo/b.bin": "",
+    ".gitignore": "*.bin",
+  };
+  const including = (format) =>
+    makeProject({
+      tool: `[tool.dynameta]\ninclude = [{ path = "demo/*.bin", format = ${format} }]`,
+      files,
+    });
+  const refusal = await refusalOf(() => sdistFiles(including('"wheel"')));
+  t.regex(refusal, /will lack `demo\/a.bin` and 1 more.*pyproject.toml:\d/s);
+  t.true((await sdistFiles(including('["sdist", "wheel"]'))).includes("demo/a.bin"));
+});
