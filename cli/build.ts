@@ -1,6 +1,7 @@
 import { dirname, join } from "node:path";
 import { type BuildFlags, WHEEL_FLAGS } from "../backend/config/flags.ts";
 import type { BuildRequest } from "../backend/request.ts";
+import type { WheelRequest } from "../backend/wheel/build.ts";
 import { printResult } from "../core/diagnostics/console.ts";
 import type { OpenedProject } from "../core/resolve/result.ts";
 import { openProject } from "../providers/resolve.ts";
@@ -37,7 +38,10 @@ async function buildSdist(request: BuildRequest): Promise<string> {
   return (await import("../backend/sdist/build.ts")).buildSdist(request);
 }
 
-/** The wheel proves that the sdist is complete, but need not compile its dependencies anew. */
+/**
+ * The wheel proves that the sdist is complete. Cargo still runs in the checkout, so that its
+ * `.cargo/config.toml` and `rust-toolchain.toml` count, and dependencies are not compiled anew.
+ */
 async function buildBoth(
   opened: OpenedProject,
   request: BuildRequest,
@@ -48,13 +52,16 @@ async function buildBoth(
   const sdist = await buildSdist(request);
   const { targetDirectory } = await planSources(opened, request);
   const wheels = await withUnpacked(sdist, (path) =>
-    buildWheels({ ...request, path }, { "target-dir": targetDirectory, ...flags }),
+    buildWheels(
+      { ...request, path, cargoDirectory: opened.root },
+      { "target-dir": targetDirectory, ...flags },
+    ),
   );
   return [sdist, ...wheels];
 }
 
 /** One wheel for each `-i`. An abi3 wheel serves several, and is named once. */
-async function buildWheels(request: BuildRequest, flags: BuildFlags): Promise<string[]> {
+async function buildWheels(request: WheelRequest, flags: BuildFlags): Promise<string[]> {
   const { buildWheel } = await import("../backend/wheel/build.ts");
   const built = new Set<string>();
   for (const name of flags.interpreter ?? [undefined]) {

@@ -6,6 +6,14 @@ import { DynametaError } from "../core/diagnostics/diagnostic.ts";
 import { relativePosix, statIfExists } from "../core/files/project-files.ts";
 import { type Arguments, UsageError } from "./command.ts";
 
+/** maturin takes several words after these flags. Their form tells them from a project's path. */
+const FURTHER_VALUES = {
+  interpreter: /(^|[/\\])(python|pypy|graalpy)[^/\\]*$|^\d+\.\d+t?$/,
+  compatibility: /^((many|musl)linux.*|linux|off|pypi)$/,
+  manylinux: /^((many|musl)linux.*|\d[\d_]*|off)$/,
+  strip: /^(true|false)$/,
+};
+
 /** What `build` and `develop` take from a command line. Its paths start from our directory. */
 export function readBuildCommand(
   args: Arguments,
@@ -13,7 +21,8 @@ export function readBuildCommand(
 ): { request: BuildRequest; flags: BuildFlags } {
   // Only after `--` can a positional start with a hyphen, and what follows is rustc's.
   const cut = args.positionals.findIndex((word) => word.startsWith("-"));
-  const [given, extra] = cut === -1 ? args.positionals : args.positionals.slice(0, cut);
+  const words = cut === -1 ? args.positionals : args.positionals.slice(0, cut);
+  const [given, extra] = words.filter((word) => flagOf(word, args) === undefined);
   if (extra !== undefined) {
     throw new UsageError(
       `unexpected argument \`${extra}\``,
@@ -22,6 +31,10 @@ export function readBuildCommand(
   }
   const { "manifest-path": manifest, ...flags } = readFlags([
     ...Object.keys(WHEEL_FLAGS).flatMap((name) => wordsOf(args, name)),
+    ...words.flatMap((word) => {
+      const name = flagOf(word, args);
+      return name === undefined ? [] : [`--${name}`, word];
+    }),
     ...(cut === -1 ? [] : ["--", ...args.positionals.slice(cut)]),
   ]);
   const path = given ?? (manifest === undefined ? "." : projectAbove(resolve(manifest)));
@@ -63,6 +76,14 @@ function readFlags(words: readonly string[]): BuildFlags {
   } catch (error) {
     throw error instanceof DynametaError ? new UsageError(error.message, error.help) : error;
   }
+}
+
+/** The flag that a word without one of its own belongs to. */
+function flagOf(word: string, args: Arguments): string | undefined {
+  const flags = Object.entries(FURTHER_VALUES);
+  const [name] = flags.find(([each, form]) => args.has(each) && form.test(word)) ?? [];
+  const isPath = word.endsWith(".toml") || statIfExists(word)?.isDirectory();
+  return isPath ? undefined : name;
 }
 
 function wordsOf(args: Arguments, name: string): string[] {

@@ -19,6 +19,8 @@ export interface WheelRequest extends BuildRequest {
   /** The `.dist-info` directory from `prepareMetadata`, which the wheel must repeat. */
   readonly metadataDirectory?: string | undefined;
   readonly flags?: BuildFlags | undefined;
+  /** Where cargo runs, and so finds its configuration and toolchain. By default, the project. */
+  readonly cargoDirectory?: string | undefined;
 }
 
 /** Returns the wheel's path. */
@@ -59,7 +61,7 @@ async function withNamedInterpreter(
       help: "name one, or pass them to `dynameta build`, which builds a wheel for each",
     });
   }
-  const place = { directory: root, environment: request.environment };
+  const place = { directory: request.cargoDirectory ?? root, environment: request.environment };
   const { findTarget } = await import("../platform/target.ts");
   const { findInterpreter } = await import("../platform/interpreter.ts");
   const target = await findTarget({ ...place, requested: flags.target });

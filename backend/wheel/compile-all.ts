@@ -69,7 +69,10 @@ async function contextOf(
   request: WheelRequest,
   scratch: string,
 ): Promise<NativeContext> {
-  const place = { directory: project.root, environment: request.environment };
+  const place = {
+    directory: request.cargoDirectory ?? project.root,
+    environment: request.environment,
+  };
   const choice = { ...place, requested: flags.target };
   let { interpreter } = request;
   if (interpreter === undefined && units.some(needsPython)) {

@@ -14,6 +14,9 @@ const linesOf = ({ stdout }) => stdout.trim().split("\n");
 
 test.serial("build makes the wheel from the sdist, in the project's target directory", (t) => {
   const root = tinyProject({ tool: "pgo-command = 'x'" });
+  // The sdist cannot hold this configuration, and yet it counts.
+  writeFiles(dirname(root), { ".cargo/config.toml": '[env]\nFROM_ABOVE = "1"' });
+  appendFileSync(join(root, "src/lib.rs"), 'const _: &str = env!("FROM_ABOVE");');
   const result = run(["build", root, "-i", tool("python")], dirname(root));
   t.is(result.status, 0, result.stderr);
   const [sdist, wheel] = linesOf(result);
@@ -43,7 +46,7 @@ test.serial("build takes maturin's flags, with paths from the current directory"
     "--target-dir",
     "t",
   ];
-  const pythons = ["-i", tool("python"), "-i", otherPython()];
+  const pythons = ["-i", tool("python"), otherPython()];
   const result = run(["build", ...flags, ...pythons, "--", "--cfg", "given"], dirname(root));
   t.is(result.status, 0, result.stderr);
   const made = linesOf(result).map((path) => basename(path));
