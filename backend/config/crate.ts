@@ -66,6 +66,10 @@ export function hasCdylib(crate: Crate): boolean {
   return crate.library?.types.includes("cdylib") === true;
 }
 
+export function libraryNameOf(crate: Crate): string {
+  return crate.library?.declaredName ?? crate.name.replaceAll("-", "_");
+}
+
 export function usesPyo3(packages: ReadonlyMap<string, unknown>): boolean {
   return packages.has("pyo3") || packages.has("pyo3-ffi");
 }

@@ -3,7 +3,7 @@ import type { KeyPath } from "../../core/files/toml.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { parseSpecifiers } from "../../core/standards/specifier.ts";
 import type { Executable, Feature, Library, OutDirRule, RustUnit } from "./build-plan.ts";
-import type { Crate } from "./crate.ts";
+import { type Crate, libraryNameOf } from "./crate.ts";
 import type { ExtensionSettings } from "./extension-schema.ts";
 import {
   type CrateOptions,
@@ -57,8 +57,7 @@ export function declaredUnits(
       help: "give the target that generates the files an entry of its own",
     });
   }
-  // A bare version counts as a minimum, as Cargo's does.
-  const rustVersion = values["rust-version"]?.replace(/^\s*(?=\d)/, ">=");
+  const rustVersion = values["rust-version"]?.split(",").map(asSpecifier).join(",");
   located(declaration.locate("rust-version"), () => parseSpecifiers(rustVersion ?? ""));
   const { profile, rest } = takeProfile([
     ...(values.args ?? []),
@@ -96,7 +95,16 @@ export function declaredUnits(
   }));
 }
 
-function libraryOf({ values, locate }: Declaration): Library {
+/** setuptools-rust takes SemVer's `^` and `~` too. A bare version is a minimum, as Cargo's is. */
+function asSpecifier(clause: string): string {
+  const [, operator, version, major, minor] =
+    /^\s*([~^])\s*((\d+)(?:\.(\d+))?[\d.]*)\s*$/.exec(clause) ?? [];
+  if (operator === undefined) return clause.replace(/^\s*(?=\d)/, ">=");
+  const series = operator === "~" && minor !== undefined ? `${major}.${minor}` : major;
+  return `>=${version},==${series}.*`;
+}
+
+function libraryOf({ values, crate, locate }: Declaration): Library {
   const location = locate("target");
   const [name, ...others] =
     typeof values.target === "string" ? [values.target] : Object.values(values.target);
@@ -106,7 +114,11 @@ function libraryOf({ values, locate }: Declaration): Library {
       help: 'write `target = "package.module"`, with an entry of its own for each module',
     });
   }
-  const module = checkModuleName(name, location, "write a dotted name, such as `demo._core`");
+  const module = checkModuleName(
+    name || libraryNameOf(crate),
+    location,
+    "write a dotted name, such as `demo._core`",
+  );
   return { kind: "library", bindings: "python", module, standalone: false };
 }
 

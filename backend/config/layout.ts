@@ -14,8 +14,7 @@ import { checkModuleName } from "./unit-options.ts";
 
 /** Where maturin's rules put a crate and the Python code around it. Paths are absolute. */
 export interface MaturinLayout {
-  /** The module's name as the project gives it, and as Python will import it. */
-  readonly name: string;
+  /** The module's name, as Python will import it. */
   readonly module: string;
   readonly moduleLocation: Location;
   readonly pythonRoot: string;
@@ -23,6 +22,8 @@ export interface MaturinLayout {
   readonly package?: string;
   /** For a crate with no Python package, `<module>.pyi` in the project's root. */
   readonly stub?: string | undefined;
+  /** `<module>.data` in the project's root. */
+  readonly data: string | undefined;
 }
 
 export function maturinLayout(
@@ -32,7 +33,7 @@ export function maturinLayout(
   warn: Warn,
 ): MaturinLayout {
   const { root, files } = opened;
-  const [module, moduleLocation] = moduleNameOf(opened, settings, crate);
+  const { name, module = name, moduleLocation } = moduleNameOf(opened, settings, crate);
   const pythonRoot =
     configuredDirectory(opened, settings, "python-source") ?? implicitPythonRoot(opened, settings);
   const parts = module.split(".");
@@ -40,11 +41,12 @@ export function maturinLayout(
   if (parts.some((part) => !/^[^/\\]+$/.test(part))) {
     checkModuleName(module, moduleLocation, "write a dotted name, such as `demo._core`");
   }
+  const data = implicitData(opened, [name, module]);
   const top = join(pythonRoot, parts[0] ?? "");
   if (isPackage(opened, top)) {
     // A module with the name of a package goes inside it.
     const inside = parts.length > 1 ? module : `${module}.${module}`;
-    return { module: inside, moduleLocation, pythonRoot, package: top, name: module };
+    return { module: inside, moduleLocation, pythonRoot, package: top, data };
   }
 
   const missing = `there is no package ${quote(relativePosix(root, top))}`;
@@ -62,7 +64,7 @@ export function maturinLayout(
     });
   }
   const stub = files.exists(`${last}.pyi`) ? files.confine(`${last}.pyi`) : undefined;
-  return { module: last, moduleLocation, pythonRoot, stub, name: module };
+  return { module: last, moduleLocation, pythonRoot, stub, data };
 }
 
 /** A directory with a crate's name may be the crate. Any other is a package, if only a namespace. */
@@ -117,15 +119,23 @@ function moduleNameOf(
   opened: OpenedProject,
   settings: BuildSettings,
   crate: Crate,
-): [string, Location] {
+): { name: string; module?: string; moduleLocation: Location } {
   const configured = settings.values["module-name"];
-  if (configured !== undefined) return [configured, settings.locate("module-name")];
+  if (configured !== undefined)
+    return { name: configured, moduleLocation: settings.locate("module-name") };
   const inManifest = { file: crate.manifest };
-  if (crate.library?.declaredName !== undefined) return [crate.library.declaredName, inManifest];
+  const declared = crate.library?.declaredName;
+  if (declared !== undefined) return { name: declared, moduleLocation: inManifest };
   const projectName = projectNameOf(opened);
   const name = projectName ?? crate.name;
-  const location = projectName ? opened.pyproject.locate("project", "name") : inManifest;
-  return [name.replaceAll("-", "_"), location];
+  const moduleLocation = projectName ? opened.pyproject.locate("project", "name") : inManifest;
+  return { name, module: name.replaceAll("-", "_"), moduleLocation };
+}
+
+/** maturin keeps the hyphen of an executable's project here: `my-tool.data`. */
+function implicitData({ files }: OpenedProject, names: readonly string[]): string | undefined {
+  const found = names.map((name) => `${name}.data`).find((path) => files.isDirectory(path));
+  return found === undefined ? undefined : files.confine(found);
 }
 
 /** `src/` is Python's only where the crate is in `rust/`. */

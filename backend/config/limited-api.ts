@@ -1,5 +1,11 @@
 import { join } from "node:path";
-import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
+import {
+  DynametaError,
+  type Location,
+  quote,
+  type Warn,
+} from "../../core/diagnostics/diagnostic.ts";
+import { valueAt } from "../../core/files/toml.ts";
 import type { Settings } from "../../core/resolve/provider.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 
@@ -12,8 +18,13 @@ interface Given {
 export async function limitedApiFeature(
   opened: OpenedProject,
   settings: Settings,
+  warn: Warn,
 ): Promise<string | undefined> {
-  const given = inBuildOptions(settings) ?? inPyproject(opened) ?? (await inSetupCfg(opened));
+  const given =
+    inBuildOptions(settings) ??
+    inPyproject(opened) ??
+    (await inSetupCfg(opened)) ??
+    (await inSetupPy(opened, warn));
   if (given === undefined || given.value === false) return undefined;
   const version = /^cp(3\d+)$/.exec(String(given.value))?.[1];
   if (version !== undefined) return `abi3-py${version}`;
@@ -46,4 +57,25 @@ async function inSetupCfg({ root, files }: OpenedProject): Promise<Given | undef
   const config = parseConfig(files.readText("setup.cfg"), join(root, "setup.cfg"));
   const section = config.get("bdist_wheel");
   return section?.get("py_limited_api") ?? section?.get("py-limited-api");
+}
+
+async function inSetupPy({ root, files }: OpenedProject, warn: Warn): Promise<Given | undefined> {
+  const text = files.exists("setup.py") ? files.readText("setup.py", "python") : "";
+  if (!text.includes("bdist_wheel") || !text.includes("py_limited_api")) return undefined;
+  const { scanSetupPy } = await import("../../providers/python/setup-py.ts");
+  const options = (await scanSetupPy(text, join(root, "setup.py"))).keywords.get("options");
+  if (options === undefined) return undefined;
+  try {
+    const value = valueAt(await options.certain(), ["bdist_wheel", "py_limited_api"]);
+    return value === undefined || value === null
+      ? undefined
+      : { value, location: options.location };
+  } catch (error) {
+    if (!(error instanceof DynametaError)) throw error;
+    warn(`\`options\` in setup.py has no effect: ${error.message}`, {
+      location: error.location,
+      help: "for an abi3 wheel, set `py-limited-api` under `[tool.distutils.bdist_wheel]`",
+    });
+    return undefined;
+  }
 }

@@ -1,6 +1,6 @@
 import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Executable, Library, RustUnit } from "./build-plan.ts";
-import { type Crate, enabledFeatures, hasCdylib, usesPyo3 } from "./crate.ts";
+import { type Crate, enabledFeatures, hasCdylib, libraryNameOf, usesPyo3 } from "./crate.ts";
 import type { BINDINGS } from "./flags.ts";
 import type { MaturinLayout } from "./layout.ts";
 import {
@@ -100,9 +100,8 @@ function chosenTargets(
 ): readonly (Library | Executable)[] {
   const { targets } = settings.values;
   if (targets === undefined) return products;
-  const libraryName = crate.library?.declaredName ?? crate.name.replaceAll("-", "_");
   const targetName = (product: Library | Executable): string =>
-    product.kind === "library" ? libraryName : product.binary;
+    product.kind === "library" ? libraryNameOf(crate) : product.binary;
   const chosen = products.filter((product) =>
     targets.some(
       ({ name, kind }) =>

@@ -26,7 +26,7 @@ export async function planBuild(
 ): Promise<BuildPlan> {
   const warn = warnerOf(request);
   const facts = buildFacts(request, opened, state, failed);
-  const settings = await readSettings(opened.pyproject, facts, warn);
+  const settings = await readSettings(opened, facts, warn);
   const flags =
     state === "sdist"
       ? {}

@@ -3,11 +3,14 @@ import { type Location, quote, type Warn } from "../../core/diagnostics/diagnost
 import { checkSchemaSync } from "../../core/diagnostics/schema.ts";
 import { suggest } from "../../core/diagnostics/suggest.ts";
 import type { KeyPath, Table, TomlDocument } from "../../core/files/toml.ts";
+import type { OpenedProject } from "../../core/resolve/result.ts";
 import { type AppliedOverrides, applyOverrides } from "../overrides/apply.ts";
 import type { BuildFacts } from "../overrides/facts.ts";
+import { type ForeignTable, toolTable } from "../overrides/foreign.ts";
 import { OUTCOME_ENTRIES } from "../overrides/schema.ts";
 import { prerequisitesSchema } from "../prerequisites/schema.ts";
 import { EXTENSION_ENTRIES, setuptoolsRustSchema } from "./extension-schema.ts";
+import { setuptoolsRustTable } from "./foreign-extensions.ts";
 import { MATURIN_ENTRIES, maturinSchema, UNIMPLEMENTED_KEYS } from "./maturin-schema.ts";
 
 /** `[tool.dynameta]`, apart from `dynamic` and `overrides`. */
@@ -24,26 +27,29 @@ type SettingValues = v.InferOutput<typeof buildSettingsSchema>;
 export interface BuildSettings extends Pick<AppliedOverrides, "overrides" | "retries"> {
   readonly values: SettingValues;
   readonly facts: BuildFacts;
+  readonly usesSetuptoolsRust: boolean;
   /** Where the value that won stands. */
   locate(key: keyof SettingValues, ...below: KeyPath): Location;
 }
 
 export async function readSettings(
-  pyproject: TomlDocument,
+  opened: OpenedProject,
   facts: BuildFacts,
   warn: Warn,
 ): Promise<BuildSettings> {
-  const foreign = (tool: string) => ({
-    name: `[tool.${tool}]`,
-    locate: (path: KeyPath) => pyproject.locateKey("tool", tool, ...path),
-  });
-  const maturin = checkSchemaSync(maturinSchema, maturinTable(pyproject, warn), foreign("maturin"));
-  const setuptoolsRust = checkSchemaSync(
-    setuptoolsRustSchema,
-    pyproject.table("tool", "setuptools-rust") ?? {},
-    foreign("setuptools-rust"),
+  const { pyproject } = opened;
+  const forMaturin = toolTable(pyproject, "maturin");
+  const maturin = checkSchemaSync(
+    maturinSchema,
+    knownPart(forMaturin, warn),
+    subjectOf(forMaturin),
   );
-  const applied = await applyOverrides(pyproject, facts, buildSettingsSchema.entries);
+  const forSetuptools = await setuptoolsRustTable(opened);
+  const setuptoolsRust =
+    forSetuptools &&
+    checkSchemaSync(setuptoolsRustSchema, forSetuptools.table, subjectOf(forSetuptools));
+  const foreign = forSetuptools ? [forMaturin, forSetuptools] : [forMaturin];
+  const applied = await applyOverrides(pyproject, facts, buildSettingsSchema.entries, foreign);
   const { dynamic: _, ...table } = applied.table;
   const own = checkSchemaSync(
     buildSettingsSchema,
@@ -56,16 +62,12 @@ export async function readSettings(
   const settings: BuildSettings = {
     values: { ...maturin, ...setuptoolsRust, ...own },
     facts,
+    usesSetuptoolsRust: forSetuptools !== undefined,
     overrides: applied.overrides,
     retries: applied.retries,
     locate(key, ...below) {
       if (key in own) return applied.locate([key, ...below]) ?? { file: pyproject.file };
-      return pyproject.locate(
-        "tool",
-        key in maturin ? "maturin" : "setuptools-rust",
-        key,
-        ...below,
-      );
+      return (key in maturin ? forMaturin : (forSetuptools ?? forMaturin)).locate([key, ...below]);
     },
   };
   for (const key of ["rust", "auditwheel"] as const) {
@@ -75,13 +77,28 @@ export async function readSettings(
       help: "generate one with cargo-cyclonedx, and list it under `sbom.include`",
     });
   }
+  warnOfMisspeltSettings(pyproject, facts, warn);
   return settings;
 }
 
+/** Any `-C` key may be meant for a source or an override, so only a near miss is worth a word. */
+function warnOfMisspeltSettings({ text }: TomlDocument, facts: BuildFacts, warn: Warn): void {
+  const known = [...Object.keys(buildSettingsSchema.entries), "build-args", "version"];
+  for (const key of Object.keys(facts.settings)) {
+    const [head = ""] = key.split(".");
+    if (known.includes(head) || text.split(/[^\w-]+/).includes(head)) continue;
+    const help = suggest(head, known);
+    if (help !== undefined) warn(`${quote(`-C ${key}`)} is not a build setting`, { help });
+  }
+}
+
+function subjectOf({ name, locateKey }: ForeignTable) {
+  return { name, locate: locateKey };
+}
+
 /** maturin passes over keys that it does not know, so real projects have them: they only warn. */
-function maturinTable(pyproject: TomlDocument, warn: Warn): Table {
-  const locate = (path: KeyPath) => pyproject.locateKey("tool", "maturin", ...path);
-  const table = implementedPart(pyproject.table("tool", "maturin") ?? {}, locate, warn);
+function knownPart({ table: whole, locateKey: locate }: ForeignTable, warn: Warn): Table {
+  const table = implementedPart(whole, locate, warn);
   for (const key of Object.keys(table)) {
     if (Object.hasOwn(MATURIN_ENTRIES, key)) continue;
     delete table[key];

@@ -14,7 +14,6 @@ import {
 } from "./layout.ts";
 import type { BuildSettings } from "./settings.ts";
 import { targetDirectoryOf } from "./target-directory.ts";
-import { usesSetuptoolsRust } from "./units.ts";
 
 interface Planned extends Pick<BuildPlan, "settings" | "flags" | "units"> {
   readonly layout: MaturinLayout | undefined;
@@ -34,8 +33,6 @@ export async function sourcePlanOf(
       formats: ["sdist", "wheel"],
     }),
   );
-  const dataName = `${layout?.name}.data`;
-  const hasImplicitData = layout !== undefined && opened.files.isDirectory(dataName);
   return {
     ...(await packagesOf(opened, planned)),
     extensionModules: units.flatMap(({ product }) =>
@@ -43,9 +40,7 @@ export async function sourcePlanOf(
     ),
     include: patternsOf(settings, "include"),
     exclude: [...patternsOf(settings, "exclude"), ...leftovers],
-    data:
-      configuredDirectory(opened, settings, "data") ??
-      (hasImplicitData ? opened.files.confine(dataName) : undefined),
+    data: configuredDirectory(opened, settings, "data") ?? layout?.data,
     stubs: [...(layout?.stub === undefined ? [] : [layout.stub]), ...sbomFiles(opened, settings)],
     manifests: [...new Set(units.map((unit) => unit.crate.manifest))],
     sdistGenerator: settings.values["sdist-generator"] ?? "cargo",
@@ -70,7 +65,7 @@ async function packagesOf(
   const pythonSource = configuredDirectory(opened, settings, "python-source");
   const isListed = settings.values["python-packages"] !== undefined;
   const usesSetuptools =
-    usesSetuptoolsRust(opened) || opened.pyproject.get("tool", "setuptools") !== undefined;
+    settings.usesSetuptoolsRust || opened.pyproject.get("tool", "setuptools") !== undefined;
   if (layout === undefined && pythonSource === undefined && !isListed && usesSetuptools) {
     const { readSetuptoolsLayout, packageDirectory } = await import(
       "../sources/setuptools/layout.ts"

@@ -1,6 +1,5 @@
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
-import { lineAt } from "../../core/files/decode.ts";
 import type { KeyPath } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
@@ -32,7 +31,6 @@ export async function planUnits(
   const isDevelop = editable && request.caller === "command";
   const context = { ...given, defaultProfile: isDevelop ? "dev" : "release" };
   const declarations = await readDeclarations(opened, settings);
-  if (declarations.length === 0) refuseSetupPyExtensions(opened, settings);
   const crate = await mainCrateOf(opened, given, declarations);
   const layout = crate && maturinLayout(opened, settings, crate, warn);
   const units = crate && layout ? mainUnits(crate, layout, context) : [];
@@ -40,9 +38,9 @@ export async function planUnits(
   if (declarations.length > 0) {
     const extensionContext = {
       ...context,
-      defaultProfile: editable && usesSetuptoolsRust(opened) ? "dev" : context.defaultProfile,
+      defaultProfile: editable && settings.usesSetuptoolsRust ? "dev" : context.defaultProfile,
       environment: request.environment,
-      limitedApi: await limitedApiFeature(opened, request.settings),
+      limitedApi: await limitedApiFeature(opened, request.settings, warn),
     };
     // An executable never gets the features and link flags that are meant for an extension.
     const hasLibrary = declarations.some(declaresLibrary);
@@ -56,15 +54,11 @@ export async function planUnits(
   return { units: withOutDirIncludes(units, settings), layout };
 }
 
-export function usesSetuptoolsRust({ pyproject }: OpenedProject): boolean {
-  return pyproject.get("tool", "setuptools-rust") !== undefined;
-}
-
 async function readDeclarations(
   opened: OpenedProject,
   settings: BuildSettings,
 ): Promise<Declaration[]> {
-  const isSetuptoolsRust = usesSetuptoolsRust(opened);
+  const isSetuptoolsRust = settings.usesSetuptoolsRust;
   const declarations: Declaration[] = [];
   for (const list of ["ext-modules", "bins"] as const) {
     const entries: Declaration["values"][] = settings.values[list] ?? [];
@@ -87,7 +81,7 @@ async function mainCrateOf(
   const { root, files, pyproject } = opened;
   const bindings = flags.bindings ?? settings.values.bindings;
   const isAskedFor = (bindings ?? settings.values["module-name"]) !== undefined;
-  if (declarations.length > 0 && !isAskedFor && usesSetuptoolsRust(opened)) return undefined;
+  if (declarations.length > 0 && !isAskedFor && settings.usesSetuptoolsRust) return undefined;
 
   const besideOthers = declarations.length > 0 && files.exists("Cargo.toml");
   const path =
@@ -110,20 +104,6 @@ async function mainCrateOf(
   }
   const crate = await readCrate(files, manifest, settings.locate("manifest-path"));
   return isImplied && !hasCdylib(crate) ? undefined : crate;
-}
-
-/** We never run setup.py, and a wheel that lacked its extensions would be silently wrong. */
-function refuseSetupPyExtensions(opened: OpenedProject, { values }: BuildSettings): void {
-  const { root, files, pyproject } = opened;
-  const isConfigured = values["module-name"] ?? values.bindings ?? pyproject.get("tool", "maturin");
-  if (isConfigured !== undefined || !files.exists("setup.py")) return;
-  const text = files.readText("setup.py", "python");
-  const match = /^[^#\n]*\brust_extensions\b/m.exec(text);
-  if (match === null) return;
-  throw new DynametaError("the Rust extensions are declared in setup.py, which is never run", {
-    location: { file: join(root, "setup.py"), line: lineAt(text, match.index) },
-    help: "declare each in pyproject.toml, as [[tool.dynameta.ext-modules]] with the same keys",
-  });
 }
 
 function refuseDuplicates(units: readonly RustUnit[]): void {

@@ -2,10 +2,11 @@ import { join } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import { decodeText } from "../../core/files/decode.ts";
 import { TomlDocument } from "../../core/files/toml.ts";
+import { leavesRustToSetupPy } from "../config/foreign-extensions.ts";
 import { editFile, type Planner } from "./edit.ts";
 import { readContents } from "./members.ts";
 import { planForDynameta, planForSetuptools, warnOfStrictOverrides } from "./pyproject.ts";
-import { importedPaths, planForSetupPy } from "./setup-py.ts";
+import { importedPaths, planForSetupPy, planForStatedOptions } from "./setup-py.ts";
 
 const PYPROJECT = "pyproject.toml";
 const SETUP_PY = "setup.py";
@@ -29,13 +30,14 @@ export async function planReplacements(archive: string, warn: Warn): Promise<Map
 
   const toml = files.get(PYPROJECT) ?? Buffer.alloc(0);
   const pyproject = new TomlDocument(decodeText(toml, shown(PYPROJECT)), shown(PYPROJECT));
+  const script = files.get(SETUP_PY) ?? Buffer.alloc(0);
   if (backendOf(pyproject) === "dynameta") {
     const hasCrate = [...paths].some((path) => /(^|\/)Cargo\.toml$/.test(path));
     if (hasCrate) edit(PYPROJECT, toml, planForDynameta);
+    if (leavesRustToSetupPy(pyproject)) edit(SETUP_PY, script, planForStatedOptions);
     warnOfStrictOverrides(pyproject, warn);
   } else {
     edit(PYPROJECT, toml, planForSetuptools);
-    const script = files.get(SETUP_PY) ?? Buffer.alloc(0);
     edit(SETUP_PY, script, planForSetupPy);
     const imported = importedPaths(decodeText(script, shown(SETUP_PY), "python"), shown(SETUP_PY));
     const helpers = imported.filter((path) => paths.has(path) && path !== SETUP_PY);

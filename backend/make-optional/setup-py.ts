@@ -4,10 +4,9 @@ import { type Argument, type Call, findUses, type OtherUse } from "../../provide
 import { readImports } from "../../providers/python/imports.ts";
 import { type Line, linesIn, Outline } from "../../providers/python/outline.ts";
 import { locate, splitTokens } from "../../providers/python/tokens.ts";
+import { RUST_CLASSES } from "../config/setup-py.ts";
 import { type Edit, endOfLine, insertion, lineEndOf, type Plan } from "./edit.ts";
 
-/** setuptools-rust's classes, and how many parameters come before `optional`. */
-const CLASSES = { RustExtension: 13, RustBin: 9 };
 const MERGED_KEY = ', "optional": True}';
 
 /** Gives `optional=True` to every call that makes an extension, wherever its result goes. */
@@ -15,14 +14,20 @@ export function planForSetupPy(text: string, file: string): Plan {
   const outline = new Outline(text, file);
   const edits: Edit[] = [];
   let extensions = 0;
-  for (const [name, position] of Object.entries(CLASSES)) {
+  for (const [name, { parameters }] of Object.entries(RUST_CLASSES)) {
     for (const call of constructorCalls(outline, name)) {
       extensions++;
-      edits.push(...editCall(outline, call, position));
+      edits.push(...editCall(outline, call, parameters.indexOf("optional")));
     }
   }
   if (extensions > 0) refuseLaterAssignment(outline);
   return { extensions, edits };
+}
+
+/** Under dynameta one key of pyproject.toml serves every call that does not say otherwise. */
+export function planForStatedOptions(text: string, file: string): Plan {
+  const edits = planForSetupPy(text, file).edits.filter(({ start, end }) => start !== end);
+  return { extensions: 0, edits };
 }
 
 /** The paths, from the top of the project, where the modules that a file imports would be. */

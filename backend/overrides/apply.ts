@@ -10,6 +10,7 @@ import {
 } from "../../core/files/toml.ts";
 import { commandLineChanges } from "./command-line.ts";
 import type { BuildFacts } from "./facts.ts";
+import type { ForeignTable } from "./foreign.ts";
 import type { OverrideMatch } from "./match.ts";
 import { type MergeRules, mergeSettings } from "./merge.ts";
 import { inheritSchema } from "./schema.ts";
@@ -17,6 +18,9 @@ import { originOf, type Sourced } from "./sourced.ts";
 
 const TABLE = ["tool", "dynameta"];
 const OVERRIDES = [...TABLE, "overrides"];
+
+/** The first part of the origin of a value that is not in `[tool.dynameta]` or an override. */
+const FOREIGN = "foreign";
 
 export interface AppliedOverrides {
   /** `[tool.dynameta]` without `overrides`, not yet validated. */
@@ -34,7 +38,9 @@ export async function applyOverrides(
   pyproject: TomlDocument,
   facts: BuildFacts,
   schemas: v.ObjectEntries,
+  foreignTables: readonly ForeignTable[],
 ): Promise<AppliedOverrides> {
+  const plain = plainRules(foreignTables);
   const { overrides: _, ...base } = pyproject.table(...TABLE) ?? {};
   if (base.fail === true) {
     throw new DynametaError("`fail = true` would refuse every build", {
@@ -50,14 +56,15 @@ export async function applyOverrides(
     const match = await (await import("./match.ts")).matchOverride(pyproject, origin, facts);
     overrides.push(match);
     if (!match.matched) continue;
-    const rules = overrideRules(pyproject, origin, changes);
+    const rules = { ...plain, ...inheritRules(pyproject, origin, changes) };
     settings = mergeSettings(settings, { value: changes, origin }, rules);
   }
   for (const change of commandLineChanges(facts.settings, schemas)) {
-    settings = mergeSettings(settings, change, plainRules(pyproject));
+    settings = mergeSettings(settings, change, plain);
   }
   const place = (method: "locate" | "locateKey") => (path: KeyPath) => {
     const origin = originOf(settings, path);
+    if (origin?.[0] === FOREIGN) return foreignTables[Number(origin[1])]?.[method](origin.slice(2));
     return origin && pyproject[method](...origin);
   };
   const table = settings.value as Table;
@@ -96,15 +103,19 @@ function testsFailed(override: Table): boolean {
   );
 }
 
-function plainRules(pyproject: TomlDocument): MergeRules {
+function plainRules(foreignTables: readonly ForeignTable[]): MergeRules {
   const foreign = (key: string | number) =>
-    ["maturin", "setuptools-rust"]
-      .map((tool) => ({ value: pyproject.get("tool", tool, key), origin: ["tool", tool, key] }))
+    foreignTables
+      .map(({ table }, index) => ({ value: valueAt(table, [key]), origin: [FOREIGN, index, key] }))
       .find(({ value }) => value !== undefined);
   return { inherit: {}, locateInherit: () => undefined, foreign };
 }
 
-function overrideRules(pyproject: TomlDocument, origin: KeyPath, changes: Table): MergeRules {
+function inheritRules(
+  pyproject: TomlDocument,
+  origin: KeyPath,
+  changes: Table,
+): Omit<MergeRules, "foreign"> {
   const locateInherit = (path: KeyPath) => pyproject.locateKey(...origin, "inherit", ...path);
   const subject = { name: "an override's `inherit`", locate: locateInherit };
   const inherit = checkSchemaSync(
@@ -123,5 +134,5 @@ function overrideRules(pyproject: TomlDocument, origin: KeyPath, changes: Table)
       help: "spell the key as in the setting that is to be added to, or remove it",
     });
   }
-  return { ...plainRules(pyproject), inherit, locateInherit };
+  return { inherit, locateInherit };
 }

@@ -58,5 +58,5 @@ export async function refuseEarly(
   state: BuildState,
 ): Promise<void> {
   const facts = buildFacts(request, opened, state);
-  await refuseIfAsked(opened, await readSettings(opened.pyproject, facts, () => {}));
+  await refuseIfAsked(opened, await readSettings(opened, facts, () => {}));
 }

@@ -59,11 +59,12 @@ export async function readDeclared(
 ): Promise<{ declared: Declared; locate: (key: keyof Declared) => Location | undefined }> {
   const { pyproject, files } = project;
   const settings = new Map<string, Setting>(files.exists("setup.cfg") ? setupCfgKeys(files) : []);
+  const own = pyproject.table("tool", "setuptools") ?? {};
   if (files.exists("setup.py")) {
     const { setupPyKeys } = await import("./setup-py.ts");
-    for (const [key, setting] of await setupPyKeys(files, warn)) settings.set(key, setting);
+    for (const [key, setting] of await setupPyKeys(files, warn, own)) settings.set(key, setting);
   }
-  for (const [key, value] of Object.entries(pyproject.table("tool", "setuptools") ?? {})) {
+  for (const [key, value] of Object.entries(own)) {
     const locate = (path: KeyPath): Location =>
       pyproject.locate("tool", "setuptools", key, ...path);
     settings.set(key, { value, locate });

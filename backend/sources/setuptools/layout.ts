@@ -43,8 +43,13 @@ export async function readSetuptoolsLayout(
   } else {
     found = { ...search(root, packages.find, directories), modules };
   }
-  const hasTrackedSources = pyproject.get("tool", "setuptools_scm") !== undefined;
-  return { ...found, declared, hasTrackedSources };
+  return { ...found, declared, hasTrackedSources: usesSetuptoolsScm(project) };
+}
+
+function usesSetuptoolsScm({ pyproject, files }: OpenedProject): boolean {
+  if (pyproject.get("tool", "setuptools_scm") !== undefined) return true;
+  const script = files.exists("setup.py") ? files.readText("setup.py", "python") : "";
+  return /^[^#\n]*\buse_scm_version\b/m.test(script);
 }
 
 /** The absolute directory of a dotted package, which need not exist. `""` gives the import root. */

@@ -11,7 +11,7 @@ import { openProject } from "../../../providers/resolve.ts";
 import { refusalOf } from "../../support/archives.ts";
 import { cargoToml, copyFixture } from "../../support/cargo.ts";
 import { docExample } from "../../support/docs.ts";
-import { makeProject, REPOSITORY, writeFiles } from "../../support/project.ts";
+import { makeProject, REPOSITORY, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { rendered } from "../../support/resolve.ts";
 
 const CDYLIB = '[lib]\ncrate-type = ["cdylib"]';
@@ -93,6 +93,41 @@ test("flags are read as maturin reads them", (t) => {
   t.throws(() => parseFlags(["--zig"]), { message: /`--zig` is not supported/ });
   t.throws(() => parseFlags(["--compatibility", "--locked"]));
   t.throws(() => parseFlags(["--locked", "stray"]), { message: /stray/ });
+});
+
+test("a misspelt -C key gets a warning, unless the project may mean it", async (t) => {
+  const settings = { optinal: "false", flavour: "x", "maturin.build-args": "" };
+  const { warnings } = await plan("", {}, { settings });
+  t.regex(warnings, /`-C optinal` is not a build setting.*did you mean `optional`/s);
+  t.notRegex(warnings, /flavour|maturin/);
+  const override = "[[tool.dynameta.overrides]]\nif.setting.optinal = true\nstrip = true";
+  t.is((await plan(override, {}, { settings })).warnings, "");
+});
+
+test("the data directory of an executable may keep the hyphen of its name", async (t) => {
+  for (const name of ["my-tool.data", "my_tool.data"]) {
+    const root = writeFiles(scratchDirectory(), {
+      "pyproject.toml": '[project]\nname = "my-tool"\nversion = "1"',
+      "Cargo.toml": cargoToml("tool"),
+      "src/main.rs": "",
+      [`${name}/data/file`]: "",
+    });
+    t.is((await planOf(root)).sources.data, join(root, name));
+  }
+});
+
+test("setuptools-rust's empty target and SemVer ranges are read", async (t) => {
+  const entry = (range) =>
+    `[[tool.setuptools-rust.ext-modules]]\ntarget = ""\nrust-version = "${range}"`;
+  const ranges = {
+    "^1.74": ">=1.74,==1.*",
+    "~1.74.1": ">=1.74.1,==1.74.*",
+    "1.70,<2": ">=1.70,<2",
+  };
+  for (const [range, specifier] of Object.entries(ranges)) {
+    const { names, units } = await plan(entry(range));
+    t.deepEqual([names, units[0].rustVersion], [["demo"], specifier]);
+  }
 });
 
 test("each way of building has its tool's default profile", async (t) => {
@@ -227,7 +262,7 @@ test("mistakes are errors at their line", async (t) => {
     ['[tool.maturin]\nfeatures = [{ feature = "a", python-version = "3" }]', /specifier/],
     ['[tool.maturin]\ninclude = [{ path = "a", from = "out-dir", to = "../b" }]', /plain relative/],
     [extension('generated-files = { "/etc/x" = "demo" }'), /plain relative/],
-    [extension('rust-version = "^1.70"'), /specifier/],
+    [extension('rust-version = "newest"'), /specifier/],
     [extension("featurs = []"), /unknown key `ext-modules.0.featurs`/],
     [extension('quiet = true }, { target = "demo._a"'), /declared twice/],
     ['[tool.dynameta]\nbins = [{ target = "absent" }]', /no executable `absent`/],
@@ -240,8 +275,6 @@ test("mistakes are errors at their line", async (t) => {
 });
 
 test("what would build the wrong wheel is refused", async (t) => {
-  const setupPy = { "setup.py": "# rust_extensions\nsetup(\n  rust_extensions=[])" };
-  t.regex(await refusalOf(() => plan("", setupPy)), /declared in setup.py.*setup.py:3/s);
   t.regex(await refusalOf(() => plan("", { "Cargo.toml": "[workspace]" })), /names no package/);
   const settings = { "build-args": "--relase" };
   t.regex(await refusalOf(() => plan("", {}, { settings })), /invalid build arguments.*relase/s);

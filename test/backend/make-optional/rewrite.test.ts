@@ -20,6 +20,11 @@ const SDISTS = packSdists({
   },
   helper: { "setup.py": "from tools import rust", "tools/rust.py": SCRIPT },
   dynameta: { "pyproject.toml": backend("dynameta") + OVERRIDE, "Cargo.toml": "" },
+  dynametaScript: {
+    "pyproject.toml": backend("dynameta"),
+    "Cargo.toml": "",
+    "setup.py": `${SCRIPT}RustExtension("b", optional=False)\n`,
+  },
   noCrate: { "pyproject.toml": backend("dynameta") },
   noRust: { "setup.py": "setup(name='RustExtension()')" },
   maturin: { "pyproject.toml": backend("maturin"), "setup.py": SCRIPT },
@@ -104,4 +109,12 @@ test("no sdist, or two with one output, is wrong usage", (t) => {
   t.is(dynameta(["make-optional"]).status, 2);
   const out = scratchDirectory();
   t.is(dynameta(["make-optional", "-fO", out, SDISTS.members, SDISTS.helper]).status, 2);
+});
+
+test("under dynameta, setup.py changes only where it says that an extension is required", async (t) => {
+  const sdist = copyOf(SDISTS.dynametaScript);
+  await makeOptional(sdist, quiet);
+  const text = unzipped(outputOf(sdist)).toString();
+  t.true(text.includes(`${SCRIPT}RustExtension("b", optional=True)`));
+  t.true(text.includes("[tool.dynameta]\noptional = true"));
 });

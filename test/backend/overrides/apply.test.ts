@@ -3,6 +3,7 @@ import test from "ava";
 import * as v from "valibot";
 import { applyOverrides } from "../../../backend/overrides/apply.ts";
 import { buildFacts } from "../../../backend/overrides/facts.ts";
+import { toolTable } from "../../../backend/overrides/foreign.ts";
 import { whyStrict } from "../../../backend/overrides/forgive.ts";
 import { formatMessage } from "../../../backend/overrides/messages.ts";
 import { OUTCOME_ENTRIES } from "../../../backend/overrides/schema.ts";
@@ -25,7 +26,12 @@ function facts({ state = "wheel", sdistRoot = undefined, failed = false, ...requ
 
 function apply(lines, request = {}) {
   const pyproject = new TomlDocument(lines.join("\n"), "pyproject.toml");
-  return applyOverrides(pyproject, facts(request), SCHEMAS);
+  return applyOverrides(
+    pyproject,
+    facts(request),
+    SCHEMAS,
+    ["maturin", "setuptools-rust"].map((tool) => toolTable(pyproject, tool)),
+  );
 }
 
 async function matches(conditions, request = {}) {

@@ -152,7 +152,7 @@ for (const [settings, files, message] of [
   ["", { "MANIFEST.in": "\ninclde a\n" }, /cannot read the command `inclde a`[\s\S]*MANIFEST.in:2/],
   [
     "",
-    { "setup.py": "from setuptools import *\nsetup(packages=find_packages())" },
+    { "setup.py": "from setuptools import setup\nsetup(packages=our_packages())" },
     /`packages` in setup.py has no effect/,
   ],
 ]) {
@@ -163,3 +163,10 @@ for (const [settings, files, message] of [
     );
   });
 }
+
+test("`use_scm_version` in setup.py makes tracked files package data too", async (t) => {
+  const script = { "setup.py": "setup(use_scm_version=True)" };
+  const root = project("", "demo/__init__.py demo/tracked.txt", script);
+  commitAll(root, "v1.0");
+  t.deepEqual(await wheelFiles(root), list("demo/__init__.py demo/tracked.txt"));
+});
