@@ -36,7 +36,7 @@ function checkShape(project) {
   const summary = compareFiles(project, filesBelow(ours));
   requireResolvable(project, ours);
   rmSync(ours, { recursive: true });
-  return [summary];
+  return [summary, ...(project.unresolved ? [`lock not checked: ${project.unresolved}`] : [])];
 }
 
 function compareFiles(project, ours) {
@@ -59,7 +59,7 @@ function compareFiles(project, ours) {
 }
 
 /** Cargo must load every manifest, and find nothing to change in the lock file. */
-function requireResolvable({ gitDependencies }, cwd) {
+function requireResolvable({ unresolved }, cwd) {
   const { tool = {} } = parse(readFileSync(join(cwd, "pyproject.toml"), "utf8"));
   const manifest = [
     tool.maturin?.["manifest-path"],
@@ -68,7 +68,6 @@ function requireResolvable({ gitDependencies }, cwd) {
     "Cargo.toml",
   ].find((path) => path !== undefined && existsSync(join(cwd, path)));
   const args = ["metadata", "--locked", "--format-version=1", "--manifest-path", manifest];
-  // The corpus needs package indexes alone, so it clones nothing.
-  if (gitDependencies) args.push("--no-deps");
+  if (unresolved) args.push("--no-deps");
   succeed("cargo", args, { cwd, env: toolchainEnvironment() });
 }
