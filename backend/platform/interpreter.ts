@@ -79,9 +79,14 @@ async function probe(file: string, place: Place): Promise<Interpreter | Dynameta
   // A `sitecustomize` may print before us.
   const report = /\{"executable".*\}/.exec(stdout)?.[0];
   if (status === 0 && report !== undefined) return JSON.parse(report) as Interpreter;
+  const lines = stderr.trim().split(/\r?\n/).filter(Boolean);
+  // Python gives the cause last; a launcher such as pyenv's, which finds no Python, gives it first.
+  const isMissing = status === 127;
   return new DynametaError(`${quote(file)} is not a Python that dynameta can build for`, {
-    notes: stderr.trim().split(/\r?\n/).filter(Boolean).slice(-3),
-    help: "choose Python 3.7 or later with `-i`",
+    notes: isMissing ? lines.slice(0, 3) : lines.slice(-3),
+    help: isMissing
+      ? "give `-i` the path of the Python itself"
+      : "choose Python 3.7 or later with `-i`",
   });
 }
 

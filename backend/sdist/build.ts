@@ -1,4 +1,6 @@
 import { resolve } from "node:path";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { statIfExists } from "../../core/files/project-files.ts";
 import { archiveName } from "../../core/standards/names.ts";
 import { openProject, resolveForBuild } from "../../providers/resolve.ts";
 import { writeTarball } from "../archive/tar.ts";
@@ -10,6 +12,12 @@ import { sdistContents } from "./contents.ts";
 /** Builds an sdist, with neither cargo nor Python, and gives its absolute path. */
 export async function buildSdist(request: BuildRequest): Promise<string> {
   const opened = openProject(request.path);
+  if (statIfExists(opened.pyproject.file) === undefined) {
+    throw new DynametaError("an sdist needs a pyproject.toml, to name its build backend", {
+      location: { file: opened.root },
+      help: "add one with a `[build-system]` table, or build only a wheel with `--wheel`",
+    });
+  }
   const plan = await planSources(opened, request);
   const project = await resolveForBuild(opened, {
     ...request,

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, symlinkSync } from "node:fs";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { findInterpreter } from "../../../backend/platform/interpreter.ts";
@@ -147,6 +147,10 @@ test("a missing or broken Python is an error that says which", async (t) => {
     message: /`\/bin\/false` is not a Python/,
   });
   const place = nowhere();
+  const launcher = "#!/bin/sh\nprintf 'cause\\na\\nb\\nc\\n' >&2; exit 127";
+  writeFileSync(join(place.directory, "shim"), launcher, { mode: 0o755 });
+  const { notes } = await t.throwsAsync(findInterpreter({ ...place, name: "./shim" }));
+  t.is(notes[0], "cause");
   mkdirSync(join(place.directory, "folder"));
   await t.throwsAsync(findInterpreter({ ...place, name: "./folder" }), { message: /not found/ });
 });

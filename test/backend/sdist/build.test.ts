@@ -247,3 +247,8 @@ test("files that only the wheel is given are named, as a wheel from the sdist la
   t.regex(refusal, /will lack `demo\/a.bin` and 1 more.*pyproject.toml:\d/s);
   t.true((await sdistFiles(including('["sdist", "wheel"]'))).includes("demo/a.bin"));
 });
+
+test("a crate with no pyproject.toml is told what an sdist needs", async (t) => {
+  const root = writeFiles(scratchDirectory(), binaryCrate("."));
+  t.regex(await refusalOf(() => sdistFiles(root)), /needs a pyproject.toml.*--wheel/s);
+});
