@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
+import { type Diagnostic, DynametaError, type Warn } from "../core/diagnostics/diagnostic.ts";
 import type { Environment, Settings } from "../core/resolve/provider.ts";
 
 /** What the shim knows about its own Python, or what probing another one gives. */
@@ -39,4 +39,12 @@ export interface BuildRequest {
   readonly onWarning: (warning: Diagnostic) => void;
   /** Progress, such as `("Compiling", "demo")`. */
   readonly onStatus: (verb: string, detail: string) => void;
+}
+
+/** Under `strict`, a warning is thrown. */
+export function warnerOf({ strict, onWarning }: BuildRequest): Warn {
+  return (message, details) => {
+    if (strict) throw new DynametaError(message, details);
+    onWarning({ severity: "warning", message, ...details });
+  };
 }

@@ -1,9 +1,9 @@
-import { DynametaError, located, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import { located, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
 import type { OpenedProject } from "../../core/resolve/result.ts";
 import { buildFacts } from "../overrides/facts.ts";
 import { isTruthy } from "../overrides/truth.ts";
-import type { BuildRequest } from "../request.ts";
+import { type BuildRequest, warnerOf } from "../request.ts";
 import type { SourcePlan } from "../sources/plan.ts";
 import type { BuildPlan } from "./build-plan.ts";
 import { type BuildFlags, readBuildArguments } from "./flags.ts";
@@ -72,11 +72,4 @@ export async function planSources(
   request: BuildRequest,
 ): Promise<SourcePlan> {
   return (await planBuild(opened, request, { state: "sdist" })).sources;
-}
-
-export function warnerOf({ strict, onWarning }: BuildRequest): Warn {
-  return (message, details) => {
-    if (strict) throw new DynametaError(message, details);
-    onWarning({ severity: "warning", message, ...details });
-  };
 }

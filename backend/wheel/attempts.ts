@@ -1,6 +1,6 @@
 import type { BuildableProject } from "../../core/resolve/result.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
-import { warnerOf } from "../config/plan.ts";
+import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
 import type { Native } from "./compile-all.ts";
 import { fail, isFailure, refuseIfAsked, strictnessOf, withNotes } from "./outcome.ts";

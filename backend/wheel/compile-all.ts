@@ -2,8 +2,8 @@ import { type DynametaError, quote } from "../../core/diagnostics/diagnostic.ts"
 import type { BuildableProject } from "../../core/resolve/result.ts";
 import { type BuildPlan, nameOf, type RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
-import { warnerOf } from "../config/plan.ts";
 import { findTarget } from "../platform/target.ts";
+import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
 import { stemOf } from "./dist-info.ts";
 import { buildNativePart, type NativeContext, type NativePart } from "./native.ts";
