@@ -14,11 +14,20 @@ export const LIMITS = {
   nesting: 100,
   /** Characters or items in one evaluated value. */
   valueSize: 16 * MIB,
+  /** Tokens in the Python statements that one value needs. Each takes about a kilobyte to parse. */
+  pythonTokens: 250_000,
   regexMilliseconds: 1000,
   /** Compiling a regex cannot be timed out, so its length is bounded too. */
   regexLength: 10_000,
+  /** As a JavaScript regex, in which a Unicode class or a case-blind letter is spelt out. */
+  expandedRegexLength: 100_000,
   unpackedBytes: 2048 * MIB,
   archiveMembers: 500_000,
+  /** The name and attributes of a member, in a tar file that is read. */
+  tarHeaderBytes: 64 * 1024,
+  /** LLVM's dynamic symbols and their names take 4 MB. */
+  elfTableBytes: 128 * MIB,
+  gitOutputBytes: 256 * MIB,
   providerSeconds: 120,
 } as const;
 

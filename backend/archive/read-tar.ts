@@ -3,12 +3,11 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { Header } from "tar/header";
 import { Pax } from "tar/pax";
-import { limitError } from "../../core/limits.ts";
+import { LIMITS, limitError } from "../../core/limits.ts";
 import { checkTotals, damagedArchive, type Member, memberPath, unsafeMember } from "./member.ts";
 
 const RECORD_BYTES = 512;
 const CHUNK_BYTES = 1024 * 1024;
-const MAX_EXTENSION_BYTES = 64 * 1024;
 
 /** Type flags of the records that say more about the next member, or about all. */
 const EXTENSIONS = "xXgLK";
@@ -103,8 +102,10 @@ async function* rawMembers(source: Inflated): AsyncGenerator<RawMember> {
       if (!isExtension || extensions.length > 0) members++;
       checkTotals(source.archive, members, end);
       if (isExtension) {
-        if (size > MAX_EXTENSION_BYTES || extensions.length > 16) {
-          throw limitError("an extended header", "64 KiB", { file: source.archive });
+        if (size > LIMITS.tarHeaderBytes || extensions.length > 16) {
+          throw limitError("an extended header", `${LIMITS.tarHeaderBytes / 1024} KiB`, {
+            file: source.archive,
+          });
         }
         const body = await source.read(end - source.position);
         extensions.push({ flag, record, body, text: body.toString("utf8", 0, size) });

@@ -109,7 +109,7 @@ export class PythonModule {
   }
 
   tokens(line: Line): readonly Token[] {
-    const tokens = this.#tokens.get(line) ?? this.outline.tokens(line);
+    const tokens = this.#tokens.get(line) ?? this.evaluation.budget.tokensOf(this.outline, line);
     this.#tokens.set(line, tokens);
     return tokens;
   }

@@ -10,8 +10,6 @@ const REDIRECTING_VARIABLE =
 /** A file monitor is a program that the repository names, or a daemon that writes into it. */
 const NO_FILE_MONITOR = ["-c", "core.fsmonitor="];
 
-const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
-
 export interface GitStatus {
   /** `undefined` before the first commit. */
   readonly commit: string | undefined;
@@ -64,7 +62,7 @@ export class Repository {
     // `-C` rather than a working directory, where Windows would look for `git.exe` first.
     return captureProgram("git", ["-C", this.top, ...NO_FILE_MONITOR, ...args], {
       environment: this.environment,
-      maxBytes: MAX_OUTPUT_BYTES,
+      maxBytes: LIMITS.gitOutputBytes,
       help: "install git and put it on PATH, or give the version with `-C version=X`",
     });
   }

@@ -36,8 +36,8 @@ export function translateRegex(pattern: string, flags: string): Translation {
   }
   const translation = new Translator(pattern).translate(flags);
   // A short `\b` stands for four large classes, and compiling cannot be interrupted.
-  if (translation.source.length > LIMITS.regexLength * 10) {
-    throw limitError("the expanded length of a regular expression", LIMITS.regexLength * 10);
+  if (translation.source.length > LIMITS.expandedRegexLength) {
+    throw limitError("the expanded length of a regular expression", LIMITS.expandedRegexLength);
   }
   return translation;
 }

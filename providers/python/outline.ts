@@ -67,8 +67,14 @@ export class Outline implements SourceText {
   tokens(line: Line): Token[] {
     const tokenizer = new Tokenizer(this, line.start);
     const tokens: Token[] = [];
+    let count = 0;
     for (let token = tokenizer.next(); token !== undefined; token = tokenizer.next()) {
       tokens.push(token);
+      count += 1 + (token.inner?.length ?? 0);
+      if (count > LIMITS.pythonTokens) {
+        const location = locate(this, line.start);
+        throw limitError("the number of tokens in a statement", LIMITS.pythonTokens, location);
+      }
       if (token.end >= line.end) break;
     }
     return tokens;

@@ -1,8 +1,7 @@
 import { fstatSync, readSync } from "node:fs";
 import { DynametaError } from "../../../core/diagnostics/diagnostic.ts";
+import { LIMITS } from "../../../core/limits.ts";
 
-/** Far above real tables: LLVM's dynamic symbols and their names take 4 MB. */
-const MAX_TABLE_BYTES = 128 * 2 ** 20;
 /** Longer names are cut, so that many entries sharing one long name cost linear time. */
 const MAX_NAME_BYTES = 256;
 
@@ -84,7 +83,7 @@ export class ElfFile {
 
   read(offset: number, length: number): Bytes {
     if (offset + length > this.#size) throw malformed(this.file, "it is cut short");
-    if (length > MAX_TABLE_BYTES) throw malformed(this.file, "a table is implausibly large");
+    if (length > LIMITS.elfTableBytes) throw malformed(this.file, "a table is implausibly large");
     const data = Buffer.alloc(length);
     readSync(this.#descriptor, data, 0, length, offset);
     return new Bytes(this, data);

@@ -151,6 +151,8 @@ const RUNAWAYS = {
   "nested blocks": Array.from({ length: 200 }, (_, depth) => `${" ".repeat(depth)}if 1:\n`).join(
     "",
   ),
+  "a huge expression": `V = [${"1,".repeat(130_000)}]`,
+  "long statements together": `if 1:\n${` V = [${"1,".repeat(1000)}]\n`.repeat(130)}`,
   "a long chain": `V = 1\n${"V = V\n".repeat(11_000)}`,
 };
 
