@@ -64,9 +64,8 @@ async function packagesOf(
 ): Promise<Pick<SourcePlan, "pythonRoot" | "packages" | "setuptools">> {
   const pythonSource = configuredDirectory(opened, settings, "python-source");
   const isListed = settings.values["python-packages"] !== undefined;
-  const usesSetuptools =
-    settings.usesSetuptoolsRust || opened.pyproject.get("tool", "setuptools") !== undefined;
-  if (layout === undefined && pythonSource === undefined && !isListed && usesSetuptools) {
+  const isUnstated = layout === undefined && pythonSource === undefined && !isListed;
+  if (isUnstated && (settings.usesSetuptoolsRust || usesSetuptools(opened))) {
     const { readSetuptoolsLayout, packageDirectory } = await import(
       "../sources/setuptools/layout.ts"
     );
@@ -78,7 +77,7 @@ async function packagesOf(
     ? { pythonRoot: layout.pythonRoot, packages: layout.package ? [layout.package] : [] }
     : (await import("../sources/discover.ts")).defaultPackages(
         opened.root,
-        projectNameOf(opened) ?? units[0]?.crate.name ?? "",
+        projectNameOf(opened) ?? poetryNameOf(opened) ?? units[0]?.crate.name,
         pythonSource,
       );
   const { pythonRoot } = found;
@@ -88,6 +87,17 @@ async function packagesOf(
     .filter((directory) => isPackage(opened, directory));
   const packages = [...found.packages, ...hosts, ...listedPackages(opened, settings, pythonRoot)];
   return { pythonRoot, packages: [...new Set(packages)] };
+}
+
+/** Other tools keep settings in setup.cfg too, so only setuptools' own sections count. */
+function usesSetuptools({ pyproject, files }: OpenedProject): boolean {
+  if (pyproject.get("tool", "setuptools") !== undefined || files.exists("setup.py")) return true;
+  return files.exists("setup.cfg") && /^\[(metadata|options)\b/m.test(files.readText("setup.cfg"));
+}
+
+function poetryNameOf({ pyproject }: OpenedProject): string | undefined {
+  const name = pyproject.get("tool", "poetry", "name");
+  return typeof name === "string" ? name : undefined;
 }
 
 function patternsOf(settings: BuildSettings, key: "include" | "exclude"): FilePattern[] {

@@ -8,11 +8,13 @@ import type { SourcePlan } from "./plan.ts";
  */
 export function defaultPackages(
   root: string,
-  projectName: string,
+  projectName: string | undefined,
   pythonSource?: string,
 ): Pick<SourcePlan, "pythonRoot" | "packages"> {
   const roots =
     pythonSource === undefined ? [root, join(root, "src")] : [resolve(root, pythonSource)];
+  const none = { pythonRoot: roots[0] ?? root, packages: [] };
+  if (!projectName) return none;
   const name = projectName.replace(/[-_.]+/g, "_");
   const names = [name, name.toLowerCase(), projectName.replaceAll("-", "_").replaceAll(".", "/")];
   // A bare directory may be a namespace package, but it is the weakest sign.
@@ -29,5 +31,5 @@ export function defaultPackages(
       if (found !== undefined) return { pythonRoot, packages: [found] };
     }
   }
-  return { pythonRoot: roots[0] ?? root, packages: [] };
+  return none;
 }

@@ -142,3 +142,20 @@ test("a pattern with many stars does not backtrack without end", (t) => {
   t.false(new Glob(`${pattern}/${pattern}`).matches("a".repeat(100)));
   t.true(nameMatcher([pattern])(`${"a".repeat(100)}b`));
 });
+
+test("a project that is named outside [project] gets its package, and not its root", async (t) => {
+  const namings = [
+    { "setup.cfg": "[metadata]\nname = demo\nversion = 1" },
+    { "setup.py": 'setup(name="demo", version="1")' },
+    { "pyproject.toml": '[tool.poetry]\nname = "demo"\nversion = "1"' },
+  ];
+  for (const naming of namings) {
+    const backend = '[build-system]\nrequires = []\nbuild-backend = "dynameta"\n';
+    const root = writeFiles(scratchDirectory(), {
+      ...emptyFiles("demo/__init__.py notes.txt"),
+      ...naming,
+      "pyproject.toml": backend + (naming["pyproject.toml"] ?? ""),
+    });
+    t.deepEqual(await wheelFiles(root), ["demo/__init__.py"]);
+  }
+});
