@@ -13,7 +13,7 @@ import { LIMITS, limitError } from "../core/limits.ts";
 import { FIELDS, type ProjectTable } from "../core/project/fields.ts";
 import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
 import { normalizeName } from "../core/standards/names.ts";
-import { openProject, resolveProject, surveyProject } from "../providers/resolve.ts";
+import { openAlone, resolveProject, surveyProject } from "../providers/resolve.ts";
 import { parseConfig } from "../providers/text/configparser.ts";
 import { bytesOf, type Member } from "./archive/member.ts";
 import { sdistMembers, withUnpacked } from "./archive/unpack.ts";
@@ -156,7 +156,7 @@ function declaredEntryPoints(
   return withUnpacked(archive, async (top) => {
     try {
       const quiet = { ...options, noExec: true, strict: false, onWarning: undefined };
-      const { fields, project } = await surveyProject(openProject(top), quiet);
+      const { fields, project } = await surveyProject(openAlone(top), quiet);
       if (!ENTRY_POINT_FIELDS.every((field) => fields.has(field))) return undefined;
       const given = ENTRY_POINT_FIELDS.filter((field) => project[field] !== undefined);
       return Object.fromEntries(given.map((field) => [field, project[field]]));
@@ -178,7 +178,7 @@ function resolveUnpacked(archive: string, options: ResolveOptions): Promise<Reso
       location: move(warning.location),
     });
     const onWarning = (warning: Diagnostic): void => options.onWarning?.(moved(warning));
-    const resolved = await resolveProject(top, { ...options, onWarning }).catch(
+    const resolved = await resolveProject(top, { ...options, onWarning }, openAlone).catch(
       (error: unknown) => {
         throwIfAny(faultsOf(error).map((fault) => new DynametaError(fault.message, moved(fault))));
         throw error;

@@ -10,6 +10,11 @@ export function openProject(path: string): OpenedProject {
   return open(path, registry);
 }
 
+/** For an unpacked archive: whatever repository or workspace surrounds it is no part of it. */
+export function openAlone(path: string): OpenedProject {
+  return open(path, { ...registry, enclosingRoots: () => [] });
+}
+
 export function resolveForBuild(
   opened: OpenedProject,
   options: ResolveOptions = {},
@@ -20,8 +25,9 @@ export function resolveForBuild(
 export async function resolveProject(
   path: string,
   options: ResolveOptions = {},
+  openPath = openProject,
 ): Promise<ResolvedProject> {
-  const resolved = await resolveForBuild(openProject(path), options);
+  const resolved = await resolveForBuild(openPath(path), options);
   const { root, project, metadata, perWheel, provenance, inputs, warnings } = resolved;
   return { root, project, metadata, perWheel, provenance, inputs, warnings };
 }

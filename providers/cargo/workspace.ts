@@ -1,3 +1,4 @@
+import { lstatSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import {
   DynametaError,
@@ -37,7 +38,14 @@ export function findWorkspaceManifest(manifest: TomlDocument): string | undefine
 
 /** These reads bypass `ProjectFiles`: they are how its boundary is found. */
 function readIfExists(file: string): TomlDocument | undefined {
-  return statIfExists(file)?.isFile() ? new TomlDocument(readTextFile(file), file) : undefined;
+  if (!statIfExists(file)?.isFile()) return undefined;
+  try {
+    return new TomlDocument(readTextFile(file), file);
+  } catch (error) {
+    if (!(error instanceof DynametaError) || !lstatSync(file).isSymbolicLink()) throw error;
+    // A line would be shown with the error, and the link may lead to any file at all.
+    throw new DynametaError(error.message, { location: { file }, help: error.help });
+  }
 }
 
 function* manifestsFrom(start: string): Generator<TomlDocument> {
@@ -57,10 +65,28 @@ function namedWorkspace(manifest: TomlDocument): string | undefined {
   const path = manifest.get("package", "workspace");
   if (typeof path !== "string") return undefined;
   const file = resolve(dirname(manifest.file), path, "Cargo.toml");
-  if (readIfExists(file)?.table("workspace") !== undefined) return file;
-  throw new DynametaError(`${quote(path)} is not the root of a Cargo workspace`, {
-    location: manifest.locate("package", "workspace"),
-    help: "name the directory whose Cargo.toml has the `[workspace]` table",
+  const workspace = readIfExists(file);
+  const location = manifest.locate("package", "workspace");
+  if (workspace?.table("workspace") === undefined) {
+    throw new DynametaError(`${quote(path)} is not the root of a Cargo workspace`, {
+      location,
+      help: "name the directory whose Cargo.toml has the `[workspace]` table",
+    });
+  }
+  if (mayHold(workspace, manifest.file)) return file;
+  throw new DynametaError(`the workspace at ${quote(path)} does not have this crate as a member`, {
+    location,
+    help: "add the crate's path to that workspace's `members`",
+  });
+}
+
+/** A workspace's files are open to its members, so a crate elsewhere cannot just claim to be one. */
+function mayHold(workspace: TomlDocument, manifestFile: string): boolean {
+  const root = dirname(workspace.file);
+  const members = workspace.get("workspace", "members");
+  return [".", ...(Array.isArray(members) ? members : [])].some((member) => {
+    const beforeWildcard = String(member).replace(/[^/]*[*?[].*/s, "");
+    return isInside(resolve(root, beforeWildcard), manifestFile);
   });
 }
 

@@ -1,10 +1,11 @@
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import test from "ava";
 import { inspectPath } from "../../backend/inspect.ts";
 import { buildSdist } from "../../backend/sdist/build.ts";
 import { buildWheel } from "../../backend/wheel/build.ts";
 import { foreignArchives, refusalOf } from "../support/archives.ts";
-import { makeProject } from "../support/project.ts";
+import { commitAll, makeProject } from "../support/project.ts";
 import { requestFor } from "../support/sdist.ts";
 
 const pkgInfo = (version, rest = "") =>
@@ -20,6 +21,9 @@ const archives = foreignArchives({
     "pyproject.toml": PROJECT,
     "src/old_demo.egg-info/entry_points.txt": "[console_scripts]\nRun = demo:main\n",
     "tests/other.egg-info/entry_points.txt": "[console_scripts]\nother = other:main\n",
+  }),
+  "prying.tar.gz": members({
+    "pyproject.toml": `${PROJECT}\nreadme = "../../secret.md"`,
   }),
   "old.tar.gz": members({ "PKG-INFO": pkgInfo("2.1"), "pyproject.toml": PROJECT }),
   "dynamic.tar.gz": members({
@@ -94,4 +98,13 @@ test("errors point into the archive", async (t) => {
     /broken.tar.gz\/old_demo-2.0\/pyproject.toml:2/,
   );
   t.regex(await refusalOf(() => inspectPath(archives["empty.whl"])), /`empty.whl` is not a wheel/);
+});
+
+test.serial("an archive cannot read from a repository around the temporary folder", async (t) => {
+  const repository = makeProject({ files: { "secret.md": "private" } });
+  commitAll(repository);
+  const before = tmpdir();
+  process.env.TMPDIR = repository;
+  t.teardown(() => Object.assign(process.env, { TMPDIR: before }));
+  t.regex(await refusalOf(() => inspectPath(archives["prying.tar.gz"])), /leads outside/);
 });

@@ -36,6 +36,23 @@ test("the git work tree and the Cargo workspace belong to the project", async (t
   t.is((await resolveDemo(inWorkspace)).project.readme.text, "above");
 });
 
+test("a crate cannot open another workspace by naming it, nor show a file by linking to it", async (t) => {
+  const workspace = (members) => ({
+    "Cargo.toml": '[package]\nname = "demo"\nworkspace = "../other"',
+    "../other/Cargo.toml": `[workspace]\nmembers = ["${members}"]`,
+    "../other/README.md": "theirs",
+  });
+  const naming = (members) => readmeFrom("../other/README.md", workspace(members));
+  t.regex(await failureOf(naming("crates/*")), /does not have this crate as a member/);
+  for (const members of ["../project", "../pro*"]) {
+    t.is((await resolveDemo(naming(members))).project.readme.text, "theirs");
+  }
+
+  const linking = readmeFrom("../secret.md", { "../secret.md": "private words" });
+  symlinkSync("../secret.md", join(linking, "Cargo.toml"));
+  t.notRegex(await failureOf(linking), /private/);
+});
+
 test("only regular files of bounded size are read", async (t) => {
   const pipe = readmeFrom("README.md");
   execFileSync("mkfifo", [join(pipe, "README.md")]);
