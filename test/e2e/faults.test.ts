@@ -261,14 +261,24 @@ test("two builds of one project at once both succeed", async (t) => {
   ]);
 });
 
-test("with CARGO_TARGET_DIR elsewhere, nothing in the source tree is written to", async (t) => {
+test("with CARGO_TARGET_DIR elsewhere, a read-only source tree builds, and is not touched", async (t) => {
   const root = crateProject();
   execFileSync("cargo", ["generate-lockfile", "--offline", "--quiet"], { cwd: root });
   commitAll(root);
+  execFileSync("chmod", ["-R", "a-w", root]);
+  t.teardown(() => execFileSync("chmod", ["-R", "u+w", root]));
   const before = snapshot(root);
-  const env = { CARGO_TARGET_DIR: scratchDirectory("target") };
+  // Permissions bind root only once it has given up this capability.
+  const drop = "setpriv --bounding-set=-dac_override --inh-caps=-dac_override";
+  const bound = process.geteuid() === 0 ? `set -- ${drop} "$@"` : "";
+  const buildWith = (kind, CARGO_TARGET_DIR) =>
+    build(root, [kind, "--out", scratchDirectory("out")], {
+      env: { CARGO_TARGET_DIR },
+      before: bound,
+    });
+  t.regex((await buildWith("--wheel", join(root, "target"))).stderr, /cannot write to cargo's/);
   for (const kind of ["--sdist", "--wheel"]) {
-    t.like(await build(root, [kind, "--out", scratchDirectory("out")], { env }), { status: 0 });
+    t.like(await buildWith(kind, scratchDirectory("target")), { status: 0 });
   }
   t.deepEqual(snapshot(root), before);
 });
