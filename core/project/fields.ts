@@ -1,5 +1,5 @@
 /** Keys of `[project]` that hold one value, and so are either static or dynamic. */
-export const SCALAR_FIELDS = [
+const SCALAR_FIELDS = [
   "name",
   "version",
   "description",
@@ -8,7 +8,7 @@ export const SCALAR_FIELDS = [
   "license",
 ] as const;
 
-export const LIST_FIELDS = [
+const LIST_FIELDS = [
   "license-files",
   "authors",
   "maintainers",
@@ -19,7 +19,7 @@ export const LIST_FIELDS = [
   "import-namespaces",
 ] as const;
 
-export const TABLE_FIELDS = [
+const TABLE_FIELDS = [
   "optional-dependencies",
   "urls",
   "scripts",

@@ -58,7 +58,7 @@ async function versionRule(context: DialectContext): Promise<Rule> {
     const { pdmScmSource } = await import("../git/pdm-source.ts");
     const options = { ...pyproject.table(...VERSION) };
     if (written !== undefined) options.write_to = written;
-    return { field: "version", sources: [pdmScmSource(context, options, location)] };
+    return { field: "version", sources: [pdmScmSource(options, location)] };
   }
   const { versionPatternSource } = await import("./version-pattern.ts");
   const file = readTable(

@@ -24,10 +24,10 @@ export default async function setuptoolsScm(context: DialectContext): Promise<Ru
 
   if (name !== undefined) {
     const locate = (path: KeyPath) => pyproject.locate("tool", name, ...path);
-    return [{ field: "version", sources: [scmSource(context, options, locate([]), locate)] }];
+    return [{ field: "version", sources: [scmSource(options, locate([]), locate)] }];
   }
   const location = await impliedByRequirement(context, setup);
-  return location ? [{ field: "version", sources: [scmSource(context, options, location)] }] : [];
+  return location ? [{ field: "version", sources: [scmSource(options, location)] }] : [];
 }
 
 async function scanSetup(context: DialectContext): Promise<SetupScan | undefined> {

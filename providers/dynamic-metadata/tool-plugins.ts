@@ -17,7 +17,7 @@ export function setuptoolsScm(config: EntryConfig, dialect: DialectContext): Ent
   const { pyproject } = dialect;
   const table = pyproject.get("tool", "setuptools_scm") ? "setuptools_scm" : "vcs-versioning";
   const options = pyproject.table("tool", table) ?? {};
-  const source = scmSource(dialect, options, config.locate(["provider"]), (path) =>
+  const source = scmSource(options, config.locate(["provider"]), (path) =>
     pyproject.locate("tool", table, ...path),
   );
   return { ...entryFrom(config, "version", source), source };

@@ -1,6 +1,5 @@
 import * as v from "valibot";
 import {
-  type DialectContext,
   defineProvider,
   formatVersion,
   type Location,
@@ -68,7 +67,7 @@ const provider = defineProvider({
 });
 
 /** The version that pdm-backend's `scm` source gives. `table` is `[tool.pdm.version]`. */
-export function pdmScmSource(_context: DialectContext, table: Table, location: Location): Source {
+export function pdmScmSource(table: Table, location: Location): Source {
   return new Source(provider, table, location);
 }
 

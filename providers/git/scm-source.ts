@@ -2,7 +2,6 @@ import { basename, join, resolve } from "node:path";
 import * as v from "valibot";
 import {
   checkSchemaSync,
-  type DialectContext,
   defineProvider,
   formatVersion,
   type GeneratedFile,
@@ -74,7 +73,6 @@ const provider = defineProvider({
 
 /** The version that setuptools-scm gives with `options`, which are its own keys. */
 export function scmSource(
-  _context: DialectContext,
   options: Table,
   location: Location,
   locateOption?: Source["locateOption"],

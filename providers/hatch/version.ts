@@ -96,7 +96,7 @@ async function vcsSource(context: DialectContext): Promise<Source> {
   if (table["fallback-version"]) options.fallback_version = table["fallback-version"];
   const { scmSource } = await import("../git/scm-source.ts");
   const locateOption = (path: KeyPath) => pyproject.locate(...TABLE, "raw-options", ...path);
-  return scmSource(context, options, pyproject.locate(...TABLE), locateOption);
+  return scmSource(options, pyproject.locate(...TABLE), locateOption);
 }
 
 const BUILD_HOOKS = [

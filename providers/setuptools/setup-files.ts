@@ -85,7 +85,7 @@ async function scmVersionSource(argument: SetupKeyword, context: DialectContext)
   if (value === undefined) return argumentSource(argument);
   const { scmSource } = await import("../git/scm-source.ts");
   const table = context.pyproject.table("tool", "setuptools_scm");
-  return scmSource(context, { ...table, ...(isTable(value) ? value : {}) }, location);
+  return scmSource({ ...table, ...(isTable(value) ? value : {}) }, location);
 }
 
 function isConditional(extra: string): boolean {
