@@ -19,6 +19,12 @@ export function readmeContentType(path: string): string | undefined {
 
 export function readReadme(site: Site, files: ProjectFiles): Readme {
   if (typeof site.value === "string") {
+    if (/^#+ |\n/.test(site.value)) {
+      throw site.error(
+        "a `readme` that is a string is a path, and this is a text",
+        'give a table: `{ text = "...", content-type = "text/markdown" }`',
+      );
+    }
     const type = readmeContentType(site.value);
     if (type === undefined) {
       throw site.error(
