@@ -1,5 +1,6 @@
 import type { AnyProvider, Registry } from "../core/sdk.ts";
 import { enclosingRoots } from "./boundary.ts";
+import { omitsLicenseText } from "./dialects/backends.ts";
 import { selectDialects } from "./dialects/select.ts";
 
 /** Each is imported on first use, so that a project pays only for what it configures. */
@@ -26,5 +27,6 @@ export const registry: Registry = {
     return loadProvider(specifier, context);
   },
   dialects: selectDialects,
+  omitsLicenseText,
   enclosingRoots,
 };

@@ -57,6 +57,8 @@ export interface Registry {
   load(specifier: string, context: LoadContext): Promise<AnyProvider>;
   /** The dialects that apply to a project, in order of precedence. */
   dialects(context: DialectContext): Promise<Dialect[]>;
+  /** Whether the project's backend reads `license.file` as a `License-File` alone, as PEP 639 allows. */
+  omitsLicenseText(pyproject: TomlDocument): boolean;
   /** Directories above `root` whose files belong to the project too. */
   enclosingRoots(root: string): string[];
 }

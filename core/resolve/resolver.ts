@@ -106,9 +106,16 @@ export class Resolver {
 
   async #staticPart(field: Field): Promise<Part> {
     const site = this.declaration.staticSite(field);
-    const { files } = this.#session.opened;
+    const { opened, registry } = this.#session;
+    const { files, pyproject } = opened;
     const value = await validateField(field, site, { files, isImplied: false });
-    return fixedPart(value, { field, source: "static", location: site.location });
+    const isLicenseFile = field === "license" && site.child("file").value !== undefined;
+    const isOmitted = isLicenseFile && registry.omitsLicenseText(pyproject);
+    return fixedPart(isOmitted ? undefined : value, {
+      field,
+      source: "static",
+      location: site.location,
+    });
   }
 
   async #dynamicParts(task: FieldTask): Promise<Part[]> {
@@ -162,7 +169,7 @@ export class Resolver {
       return new DynametaError(`\`${field}\` is dynamic, but has no source`, {
         location,
         notes,
-        help: `add one under [tool.dynameta.dynamic], such as \`${field} = { file = "..." }\``,
+        help: `add one under [tool.dynameta.dynamic], such as \`${field} = { file = "..." }\` or \`{ attr = "pkg.NAME" }\``,
       });
     }
     if (declaration.exists) {

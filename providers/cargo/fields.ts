@@ -123,7 +123,12 @@ async function licenseFiles(crate: Crate, context: Context): Promise<string[] | 
   const found = await crate.get("license-file");
   if (found === undefined) return undefined;
   const own = relativePosix(context.root, await existingFile(found, context));
-  return [...new Set([own, ...usualLicenseFiles(context.root)])];
+  const named = context.pyproject.get("project", "license", "file");
+  const others = [
+    ...(typeof named === "string" ? [named] : []),
+    ...usualLicenseFiles(context.root),
+  ];
+  return [...new Set([own, ...others])];
 }
 
 const URL_LABELS = {

@@ -1,4 +1,4 @@
-import type { DialectContext } from "../../core/sdk.ts";
+import type { DialectContext, TomlDocument } from "../../core/sdk.ts";
 
 /** The tools whose configuration we read, by the module of their build backend. */
 const TOOLS = {
@@ -50,9 +50,15 @@ function wrappedTool({ pyproject }: DialectContext): Tool | undefined {
 }
 
 /** `undefined` if the backend is none that we know. */
-export function namedTool({ backend }: DialectContext): Tool | undefined {
+export function namedTool({ backend }: Pick<DialectContext, "backend">): Tool | undefined {
   const module = backend?.split(":")[0] ?? "dynameta";
   return Object.hasOwn(TOOLS, module) ? TOOLS[module as keyof typeof TOOLS] : undefined;
+}
+
+/** For `license = { file = ... }` maturin and flit write a `License-File`, and no `License`. */
+export function omitsLicenseText(pyproject: TomlDocument): boolean {
+  const tool = namedTool({ backend: String(pyproject.get("build-system", "build-backend")) });
+  return tool === "maturin" || tool === "flit";
 }
 
 /**

@@ -75,3 +75,15 @@ test("a named tuple may hold the version, unless it could behave otherwise", asy
     t.regex(await failureOf(spec(body, rest)), /without running Python/);
   }
 });
+
+test("flit and maturin name `license.file`, and leave its text out", async (t) => {
+  for (const [backend, license] of [
+    ["flit_core.buildapi", undefined],
+    ["maturin", undefined],
+    ["hatchling.build", { text: "terms" }],
+  ]) {
+    const spec = { backend, project: 'license.file = "TERMS"', files: { TERMS: "terms" } };
+    const { project } = await resolveDemo(spec);
+    t.deepEqual([project.license, project["license-files"]], [license, ["TERMS"]]);
+  }
+});

@@ -66,3 +66,20 @@ test("in an unpacked sdist, PKG-INFO answers for code that has already run", asy
   const { project } = await resolveDemo({ backend: "mesonpy", dynamic: ["description"], files });
   t.is(project.description, "Made");
 });
+
+test("a scikit-build override of a field's source is never passed over", async (t) => {
+  const tool = `[tool.scikit-build]
+    metadata.version = { provider = "scikit_build_core.metadata.template", result = "1" }
+    overrides = [{ if.env.NIGHTLY = true, metadata.version.result = "2" }]`;
+  t.regex(await failureOf({ dynamic: ["version"], tool }), /an override may change its source/);
+});
+
+test("Poetry's fields that are not dynamic are warned of, and LICENSES/ is taken", async (t) => {
+  const { project, warnings } = await resolveDemo({
+    backend: "poetry.core.masonry.api",
+    tool: '[tool.poetry]\nlicense = "MIT"',
+    files: { "LICENSES/MIT.txt": "terms" },
+  });
+  t.deepEqual(project["license-files"], ["LICENSES/MIT.txt"]);
+  t.regex(warnings[0].message, /`license` is not dynamic/);
+});
