@@ -74,6 +74,7 @@ const WRITE_FAULTS: Readonly<Record<string, readonly [cause: string, help: strin
   EACCES: ["permission denied", NO_ACCESS],
   EPERM: ["permission denied", NO_ACCESS],
   EROFS: ["the file system is read-only", NO_ACCESS],
+  ENOENT: ["the folder does not exist", "create it, or write somewhere else"],
   EEXIST: ["a file is in the way", IN_THE_WAY],
   ENOTDIR: ["a file is in the way", IN_THE_WAY],
   EISDIR: ["a directory is in the way", IN_THE_WAY],

@@ -25,6 +25,8 @@ export const LIMITS = {
   archiveMembers: 500_000,
   /** The name and attributes of a member, in a tar file that is read. */
   tarHeaderBytes: 64 * 1024,
+  /** Where a link in a zip file leads. No system takes a longer path. */
+  linkBytes: 4096,
   /** LLVM's dynamic symbols and their names take 4 MB. */
   elfTableBytes: 128 * MIB,
   gitOutputBytes: 256 * MIB,

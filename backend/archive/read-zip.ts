@@ -8,6 +8,8 @@ import {
   RandomAccessReader,
   type ZipFile,
 } from "yauzl";
+import { quote } from "../../core/diagnostics/diagnostic.ts";
+import { LIMITS, limitError } from "../../core/limits.ts";
 import {
   bytesOf,
   checkTotals,
@@ -92,6 +94,9 @@ function decode(archive: string, zip: ZipFile, entry: Entry): Member {
   const type = name.endsWith("/") ? "directory" : TYPES.get(mode & FORMAT_BITS);
   if (type === undefined)
     throw unsafeMember(archive, name, "it is not a file, a directory or a link");
+  if (type === "symlink" && entry.uncompressedSize > LIMITS.linkBytes) {
+    throw limitError(`the length of the link ${quote(name)}`, LIMITS.linkBytes, { file: archive });
+  }
   return {
     path: memberPath(archive, name),
     type,

@@ -31,6 +31,7 @@ const UNSAFE = {
   "pipe.tar.gz": [[{ name: "top/x", type: "FIFOTYPE" }], /not a file, a directory or a link/],
   "link.tar.gz": [[symlink("top/x", "../..")], /link that leads out/],
   "link.zip": [[symlink("top/x", "../..")], /link that leads out/],
+  "long-link.zip": [[symlink("top/x", "a".repeat(5000))], /length of the link .* past the limit/],
   "chain.tar.gz": [
     [symlink("top/x", "a/up/../.."), symlink("top/a/up", "..")],
     /link that leads out/,
