@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import test from "ava";
 import { LIMITS } from "../../../core/limits.ts";
@@ -6,6 +6,7 @@ import { buildRequirements, openProject, resolveForBuild } from "../../../provid
 import { docExample } from "../../support/docs.ts";
 import {
   commitAll,
+  dynameta,
   ENVIRONMENT,
   makeProject,
   scratchDirectory,
@@ -175,4 +176,11 @@ test("the examples in the docs", async (t) => {
   t.deepEqual((await resolveDemo(example("local"), { env })).project.dependencies, [
     "demo-core==1.2",
   ]);
+});
+
+test("a signal leaves none of the bridge's files", (t) => {
+  const root = makeProject(withPlugin(["version"], "os.kill(os.getppid(), 15); time.sleep(600)"));
+  const TMPDIR = scratchDirectory();
+  t.is(dynameta(["metadata", root], { env: { ...env, TMPDIR } }).signal, "SIGTERM");
+  t.deepEqual(readdirSync(TMPDIR), []);
 });
