@@ -15,6 +15,7 @@ import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import test from "ava";
 import { writeTarball } from "../../backend/archive/tar.ts";
+import { buildWheel } from "../../backend/wheel/build.ts";
 import { filesBelow, refusalOf, untar } from "../support/archives.ts";
 import { QUICK_CARGO } from "../support/cargo.ts";
 import { isRunning, waitUntil } from "../support/processes.ts";
@@ -27,7 +28,7 @@ import {
   writeFiles,
 } from "../support/project.ts";
 import { python } from "../support/python.ts";
-import { binaryCrate } from "../support/sdist.ts";
+import { binaryCrate, requestFor } from "../support/sdist.ts";
 
 const CARGO = execFileSync("sh", ["-c", "command -v cargo"], { encoding: "utf8" }).trim();
 
@@ -280,5 +281,8 @@ test("with CARGO_TARGET_DIR elsewhere, a read-only source tree builds, and is no
   for (const kind of ["--sdist", "--wheel"]) {
     t.like(await buildWith(kind, scratchDirectory("target")), { status: 0 });
   }
+  // The hooks find the variable by another route than the command.
+  const env = { ...QUICK_CARGO, CARGO_TARGET_DIR: scratchDirectory(), CARGO_TERM_QUIET: "true" };
+  await buildWheel(requestFor(root, { env }));
   t.deepEqual(snapshot(root), before);
 });
