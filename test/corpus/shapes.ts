@@ -64,8 +64,8 @@ function requireResolvable({ unresolved }, cwd) {
   const manifest = [
     tool.maturin?.["manifest-path"],
     tool["setuptools-rust"]?.["ext-modules"][0].path,
-    "rust/Cargo.toml",
     "Cargo.toml",
+    "rust/Cargo.toml",
   ].find((path) => path !== undefined && existsSync(join(cwd, path)));
   const args = ["metadata", "--locked", "--format-version=1", "--manifest-path", manifest];
   if (unresolved) args.push("--no-deps");
