@@ -4,6 +4,8 @@ import { Arguments, type Command, UsageError } from "./command.ts";
 
 /** Node's strict mode is not used, so that mistakes are reported in our own words. */
 export function parseArguments(argv: readonly string[], known: Command["options"]): Arguments {
+  // Node takes a millisecond to load its parser, which a plain call can do without.
+  if (!argv.some((word) => word.startsWith("-"))) return new Arguments(argv, new Map());
   const options = Object.fromEntries(
     Object.entries(known).map(([name, { short, value }]) => [
       name,

@@ -69,10 +69,11 @@ export function codeOf(error: unknown): string | undefined {
 /** Users' text inside a message: in backticks, on one line, and of bounded length. */
 export function quote(text: string): string {
   const shown = text.length > 120 ? `${text.slice(0, 117)}...` : text;
-  return `\`${shown.replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, escapeInvisible)}\``;
+  return `\`${shown.replace(/[^ -~]/gu, escapeInvisible)}\``;
 }
 
 function escapeInvisible(character: string): string {
+  if (!/[\p{Cc}\p{Cf}\u2028\u2029]/u.test(character)) return character;
   if (character < " ") return JSON.stringify(character).slice(1, -1);
   return `\\u${character.codePointAt(0)?.toString(16).padStart(4, "0")}`;
 }

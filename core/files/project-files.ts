@@ -29,8 +29,7 @@ export function statIfExists(path: string): Stats | undefined {
   }
 }
 
-function requireRegularFile(path: string, shownAs: string): Stats {
-  const stats = statIfExists(path);
+function requireRegularFile(stats: Stats | undefined, shownAs: string): Stats {
   if (stats === undefined) {
     throw new MissingFileError(`${quote(shownAs)} does not exist`, {
       help: "create the file, or correct the path",
@@ -46,7 +45,16 @@ function requireRegularFile(path: string, shownAs: string): Stats {
 
 /** Reads and decodes a regular file of bounded size, wherever it is. */
 export function readTextFile(path: string, kind: TextKind = "text", shownAs = path): string {
-  if (requireRegularFile(path, shownAs).size > LIMITS.fileBytes) {
+  return readChecked(path, statIfExists(path), kind, shownAs);
+}
+
+function readChecked(
+  path: string,
+  stats: Stats | undefined,
+  kind: TextKind,
+  shownAs: string,
+): string {
+  if (requireRegularFile(stats, shownAs).size > LIMITS.fileBytes) {
     throw limitError(`the size of ${quote(shownAs)}`, `${LIMITS.fileBytes / 2 ** 20} MiB`);
   }
   let bytes: Buffer;
@@ -105,7 +113,12 @@ export class ProjectFiles {
   confine(path: string): string {
     const absolute = this.absolute(path);
     const real = statIfExists(absolute) === undefined ? absolute : realpathSync.native(absolute);
-    if (this.encloses(real)) return absolute;
+    this.#requireInside(absolute, real);
+    return absolute;
+  }
+
+  #requireInside(absolute: string, real: string): void {
+    if (this.encloses(real)) return;
     throw new DynametaError(`${quote(this.#shown(absolute))} leads outside the project`, {
       notes: [`it is ${real}`],
       help: "keep the file inside the project, its Cargo workspace or its git work tree",
@@ -114,8 +127,9 @@ export class ProjectFiles {
 
   readText(path: string, kind: TextKind = "text"): string {
     const absolute = this.absolute(path);
-    if (statIfExists(absolute) !== undefined) this.confine(absolute);
-    const text = readTextFile(absolute, kind, this.#shown(absolute));
+    const stats = statIfExists(absolute);
+    if (stats !== undefined) this.#requireInside(absolute, realpathSync.native(absolute));
+    const text = readChecked(absolute, stats, kind, this.#shown(absolute));
     this.inputs.add(absolute);
     return text;
   }
@@ -123,7 +137,7 @@ export class ProjectFiles {
   /** Makes a file an input without reading it. */
   include(path: string): void {
     const absolute = this.confine(path);
-    requireRegularFile(absolute, this.#shown(absolute));
+    requireRegularFile(statIfExists(absolute), this.#shown(absolute));
     this.inputs.add(absolute);
   }
 

@@ -1,4 +1,5 @@
 import type { Field, Person, ProjectTable } from "../project/fields.ts";
+import { LINE_BREAK } from "../standards/lines.ts";
 import { requirementForExtra } from "../standards/requirement.ts";
 
 type Header = readonly [name: string, value: string];
@@ -32,9 +33,6 @@ interface DynamicMarks {
   /** Promise that wheels only add to the values given (PEP 808). */
   readonly onlyExtended: boolean;
 }
-
-/** Whatever Python's `splitlines` breaks at. */
-const LINE_BREAK = /\r\n|[^\P{Cc}\t]|[\u2028\u2029]/u;
 
 /** PKG-INFO or METADATA, at the lowest version that suffices, and never below 2.4. */
 export function writeCoreMetadata(project: ProjectTable, marks?: DynamicMarks): string {

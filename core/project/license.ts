@@ -4,6 +4,7 @@ import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, located, quote } from "../diagnostics/diagnostic.ts";
 import { isInside, type ProjectFiles, relativePosix } from "../files/project-files.ts";
 import { isTable } from "../files/toml.ts";
+import { LINE_BREAK } from "../standards/lines.ts";
 import type { ProjectTable } from "./fields.ts";
 import { readFileOrText } from "./readme.ts";
 import type { Site } from "./site.ts";
@@ -94,7 +95,7 @@ export function nameLicenseFiles(paths: readonly string[], root: string): Map<st
   for (const path of paths) {
     const file = resolve(root, path);
     const name = isInside(root, file) ? relativePosix(root, file) : basename(file);
-    if (/\.\.|[*\\\p{Cc}\u2028\u2029]|^\s|\s$/u.test(name)) {
+    if (/\.\.|[*\\\t]|^\s|\s$/.test(name) || LINE_BREAK.test(name)) {
       throw new DynametaError(`${quote(name)} cannot be written as a \`License-File\``, {
         location: { file },
         help: "rename it, without `..`, `*`, backslashes or control characters",

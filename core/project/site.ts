@@ -8,9 +8,7 @@ import {
 } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { isTable, type KeyPath, type Table } from "../files/toml.ts";
-
-/** Whatever Python's `splitlines` breaks at, other control characters, and lone surrogates. */
-const NOT_IN_A_LINE = /[^\P{Cc}\t]|[\u2028\u2029]|\p{Cs}/u;
+import { LINE_BREAK } from "../standards/lines.ts";
 
 /** A raw value together with its name and place, so that each check can say where it fails. */
 export class Site {
@@ -68,7 +66,7 @@ export class Site {
   /** Trimmed text that is safe as the value of a header. */
   line(): string {
     const text = this.text().trim();
-    if (NOT_IN_A_LINE.test(text)) {
+    if (LINE_BREAK.test(text) || !text.isWellFormed()) {
       throw this.error(
         `${this.name} holds a line break or a control character: ${quote(text)}`,
         "keep it to one line of plain text",

@@ -6,6 +6,7 @@
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { LIMITS, limitError } from "../limits.ts";
+import { LINE_BREAK } from "./lines.ts";
 import { normalizeName } from "./names.ts";
 
 export type MarkerOperand = { readonly variable: string } | { readonly text: string };
@@ -167,7 +168,7 @@ class MarkerParser {
   #operand(): MarkerOperand {
     const { token } = this;
     if (/^["']./s.test(token)) {
-      if (/[\\\u2028\u2029]|(?!\t)\p{Cc}/u.test(token)) {
+      if (token.includes("\\") || LINE_BREAK.test(token)) {
         throw this.unexpected("plain text", "remove the backslash or control character");
       }
       this.#advance();

@@ -4,7 +4,7 @@
  */
 
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
-import { checkLineLength } from "./line-length.ts";
+import { checkLineLength, LINE_BREAK } from "./lines.ts";
 import {
   formatMarker,
   type Marker,
@@ -15,7 +15,7 @@ import {
 import { isValidName, normalizeName } from "./names.ts";
 import { formatSpecifiers, parseSpecifiers, type Specifier } from "./specifier.ts";
 
-export { checkLineLength };
+export { checkLineLength, LINE_BREAK };
 
 export interface Requirement {
   /** As written, and so are the extras. */
@@ -64,7 +64,7 @@ export function splitExtra(text: string): { requirement: string; extra: string |
 }
 
 function parseParts(text: string): Requirement {
-  if (/[\u2028\u2029]|(?!\t)\p{Cc}/u.test(text)) {
+  if (LINE_BREAK.test(text)) {
     throw fault("it holds a line break or a control character", "give each requirement one line");
   }
   if (/^(?:[\w+]+:\/\/|[./\\]|[\w.-]+[/\\])/.test(text)) {

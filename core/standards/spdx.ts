@@ -9,7 +9,7 @@ import deprecatedIds from "spdx-license-ids/deprecated.json" with { type: "json"
 import currentIds from "spdx-license-ids/index.json" with { type: "json" };
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
-import { checkLineLength } from "./line-length.ts";
+import { checkLineLength } from "./lines.ts";
 
 /** In SPDX's list 3.27, but newer than the last release of `spdx-exceptions`. */
 const RECENT_EXCEPTION_IDS = [

@@ -4,7 +4,7 @@
  */
 
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
-import { checkLineLength } from "./line-length.ts";
+import { checkLineLength } from "./lines.ts";
 import { compareVersions, parseVersion, requireVersion, type Version } from "./version.ts";
 
 const OPERATORS = ["===", "==", "!=", "~=", "<=", ">=", "<", ">"] as const;

@@ -15,6 +15,8 @@ export interface Version {
   readonly local?: string | undefined;
 }
 
+/** Its groups are numbered like those of `VERSION`. */
+const PLAIN_VERSION = /^v?(?:(\d+)!)?(\d+(?:\.\d+)*)$/;
 const VERSION =
   /^v?(?:(\d+)!)?(\d+(?:\.\d+)*)(?:[-_.]?(alpha|a|beta|b|preview|pre|c|rc)[-_.]?(\d*))?(?:-(\d+)|[-_.]?(?:post|rev|r)[-_.]?(\d*))?(?:[-_.]?dev[-_.]?(\d*))?(?:\+([a-z\d]+(?:[-_.][a-z\d]+)*))?$/i;
 
@@ -23,7 +25,9 @@ const LONGEST_VERSION = 4300;
 
 export function parseVersion(text: string): Version | undefined {
   const trimmed = text.trim();
-  const match = trimmed.length > LONGEST_VERSION ? null : VERSION.exec(trimmed);
+  if (trimmed.length > LONGEST_VERSION) return undefined;
+  // Most versions are plain, and the whole pattern takes long to compile.
+  const match = PLAIN_VERSION.exec(trimmed) ?? VERSION.exec(trimmed);
   if (match === null) return undefined;
   const [, epoch = "0", release = "", preLabel, preNumber = "", barePost, post, dev, local] = match;
   return {
