@@ -55,10 +55,15 @@ export function namedTool({ backend }: Pick<DialectContext, "backend">): Tool | 
   return Object.hasOwn(TOOLS, module) ? TOOLS[module as keyof typeof TOOLS] : undefined;
 }
 
-/** For `license = { file = ... }` maturin and flit write a `License-File`, and no `License`. */
+/**
+ * For `license = { file = ... }` maturin and flit write a `License-File`, and no `License`. A project
+ * that has come from one of them still has its table, and keeps its metadata.
+ */
 export function omitsLicenseText(pyproject: TomlDocument): boolean {
   const tool = namedTool({ backend: String(pyproject.get("build-system", "build-backend")) });
-  return tool === "maturin" || tool === "flit";
+  return ["maturin", "flit"].some((name) =>
+    tool === "dynameta" ? pyproject.get("tool", name) !== undefined : tool === name,
+  );
 }
 
 /**

@@ -77,12 +77,14 @@ test("a named tuple may hold the version, unless it could behave otherwise", asy
 });
 
 test("flit and maturin name `license.file`, and leave its text out", async (t) => {
-  for (const [backend, license] of [
+  for (const [backend, license, tool] of [
     ["flit_core.buildapi", undefined],
     ["maturin", undefined],
-    ["hatchling.build", { text: "terms" }],
+    ["dynameta", undefined, "[tool.maturin]"],
+    ["dynameta", { text: "terms" }],
+    ["hatchling.build", { text: "terms" }, "[tool.maturin]"],
   ]) {
-    const spec = { backend, project: 'license.file = "TERMS"', files: { TERMS: "terms" } };
+    const spec = { backend, tool, project: 'license.file = "TERMS"', files: { TERMS: "terms" } };
     const { project } = await resolveDemo(spec);
     t.deepEqual([project.license, project["license-files"]], [license, ["TERMS"]]);
   }
