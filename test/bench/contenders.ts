@@ -17,8 +17,14 @@ export const BACKENDS = {
   "hatch-vcs": { module: "hatchling.build", requires: ["hatchling", "hatch-vcs"] },
 };
 
-/** What every process gets. The certificates slow each start of Node, and so an empty one most. */
-export const SHARED_ENVIRONMENT = { ...ENVIRONMENT, NODE_EXTRA_CA_CERTS: undefined };
+/** What every process gets. */
+export const SHARED_ENVIRONMENT = {
+  ...ENVIRONMENT,
+  // The certificates slow each start of Node, and so an empty one most.
+  NODE_EXTRA_CA_CERTS: undefined,
+  // A code cache grows with the projects that it has served, so each run starts its own.
+  XDG_CACHE_HOME: scratchDirectory("cache"),
+};
 
 /** As uv calls a hook. pip's and build's way imports more, which would narrow every ratio. */
 const CALL_HOOK = `

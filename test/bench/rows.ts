@@ -3,9 +3,10 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { succeed } from "../support/packages.ts";
-import { COMMAND, scratchDirectory, writeFiles } from "../support/project.ts";
+import { COMMAND, scratchDirectory } from "../support/project.ts";
 import { hookCommand, nodeCommand } from "./contenders.ts";
 import { assertEquivalent, assertMetadata, productBytes } from "./equivalence.ts";
+import { emptyNode, packingAlone, twoGitCalls } from "./floors.ts";
 import { isolatedRebuilds } from "./isolated.ts";
 import { measure, sample } from "./measure.ts";
 import * as projects from "./projects.ts";
@@ -14,12 +15,18 @@ function outputOf({ argv: [program, ...args], cwd, env }) {
   return succeed(program, args, { cwd, env }).stdout;
 }
 
-function againstEmptyNode(project, limit, runs) {
+function againstEmptyNode(project, limit, runs, floors = []) {
   const ours = nodeCommand("dynameta", [COMMAND, "metadata"], project);
-  // A CommonJS file is the quickest way to run nothing.
-  const empty = writeFiles(scratchDirectory(), { "empty.cjs": "" });
+  const uncached = {
+    ...ours,
+    name: "no code cache",
+    env: { ...ours.env, NODE_DISABLE_COMPILE_CACHE: "1" },
+  };
   assertMetadata(outputOf(ours));
-  const timings = measure([ours, nodeCommand("empty node", ["empty.cjs"], empty)], runs);
+  const timings = measure(
+    [ours, emptyNode(project), uncached, ...floors.map((floor) => floor(project))],
+    runs,
+  );
   const value = timings[0].median / timings[1].median;
   return { timings, targets: [{ what: "time / empty node", value, limit }] };
 }
@@ -76,7 +83,7 @@ export const ROWS = {
   },
   "metadata-git": {
     title: "dynameta metadata, git and attr",
-    run: (runs = 61) => againstEmptyNode(projects.gitAndAttrProject(), 2, runs),
+    run: (runs = 61) => againstEmptyNode(projects.gitAndAttrProject(), 2, runs, [twoGitCalls]),
   },
   "prepare-pyo3": {
     title: `${PREPARE}, PyO3 project`,
@@ -107,7 +114,11 @@ export const ROWS = {
   },
   "wheel-many": {
     title: "build_wheel with nothing to compile, 5,000 Python files",
-    run: (runs = 7) => heavyWheel(projects.manyFilesProject, runs),
+    run(runs = 11) {
+      const result = heavyWheel(projects.manyFilesProject, runs);
+      result.timings.push(...measure([packingAlone(result.commands[0].cwd)], runs));
+      return result;
+    },
   },
   isolated: {
     title: "a second isolated build",
