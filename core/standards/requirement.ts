@@ -15,7 +15,7 @@ import {
 import { isValidName, normalizeName } from "./names.ts";
 import { formatSpecifiers, parseSpecifiers, type Specifier } from "./specifier.ts";
 
-export { checkLineLength, LINE_BREAK };
+export { checkLineLength };
 
 export interface Requirement {
   /** As written, and so are the extras. */

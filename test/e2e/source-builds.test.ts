@@ -56,7 +56,8 @@ function project(recipe, crate = {}, files = {}) {
 function withoutRust() {
   const PATH = scratchDirectory("bin");
   symlinkSync(process.execPath, join(PATH, "node"));
-  for (const name of ["cc", "pkg-config"]) symlinkSync(findProgram(name, HERE), join(PATH, name));
+  symlinkSync(findProgram("cc", HERE), join(PATH, "cc"));
+  symlinkSync(tool("pkg-config"), join(PATH, "pkg-config"));
   return { PATH, CARGO: undefined, CARGO_HOME: PATH, PKG_CONFIG_LIBDIR: PATH, PKG_CONFIG_PATH: "" };
 }
 

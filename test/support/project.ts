@@ -16,6 +16,8 @@ export const ENVIRONMENT = {
   GIT_COMMITTER_EMAIL: "test@example.org",
   SOURCE_DATE_EPOCH: "1767225600",
   NO_COLOR: "1",
+  // The test runner sets it, and pip takes any value for a yes.
+  FORCE_COLOR: undefined,
 };
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "dynameta-test-")));

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import test from "ava";
 import * as v from "valibot";
 import { findProgram } from "../../../backend/platform/programs.ts";
@@ -9,6 +9,7 @@ import { checkPrerequisites } from "../../../backend/prerequisites/check.ts";
 import { prerequisitesSchema } from "../../../backend/prerequisites/schema.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
 import { scratchDirectory, writeFiles } from "../../support/project.ts";
+import { tool } from "../../support/python.ts";
 
 const HERE = { directory: ".", environment: process.env };
 const { triple } = await findTarget(HERE);
@@ -119,9 +120,10 @@ test("pkg-config is asked for each library and version", async (t) => {
   const folder = writeFiles(scratchDirectory(), {
     "demo.pc": "Name: demo\nDescription: a library\nVersion: 6.1.2\n",
   });
+  const PATH = `${dirname(tool("pkg-config"))}${delimiter}${process.env.PATH}`;
   const declared = { commands: ["cc"], "pkg-config": ["demo", "demo>=6", "demo >= 6.2", "absent"] };
   for (const name of ["PKG_CONFIG_PATH", `PKG_CONFIG_PATH_${triple.replaceAll("-", "_")}`]) {
-    t.deepEqual(await missing({ ...process.env, [name]: folder }, { declared }), [
+    t.deepEqual(await missing({ ...process.env, PATH, [name]: folder }, { declared }), [
       "the library demo >= 6.2 (pkg-config found 6.1.2)",
       "the library absent (pkg-config did not find it)",
     ]);
