@@ -2,7 +2,7 @@ import type { OverrideMatch } from "../backend/overrides/match.ts";
 import type { BuildRequest } from "../backend/request.ts";
 import { faultsOf } from "../core/diagnostics/collect.ts";
 import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
-import type { OpenedProject } from "../core/resolve/result.ts";
+import type { OpenedProject } from "../core/resolve/opened.ts";
 import type { Arguments } from "./command.ts";
 
 interface Review {

@@ -3,7 +3,7 @@ import { type BuildFlags, WHEEL_FLAGS } from "../backend/config/flags.ts";
 import type { BuildRequest } from "../backend/request.ts";
 import type { WheelRequest } from "../backend/wheel/build.ts";
 import { printResult } from "../core/diagnostics/console.ts";
-import type { OpenedProject } from "../core/resolve/result.ts";
+import type { OpenedProject } from "../core/resolve/opened.ts";
 import { openProject } from "../providers/resolve.ts";
 import { readBuildCommand } from "./building.ts";
 import { type Command, PROJECT_OPTIONS } from "./command.ts";

@@ -1,9 +1,9 @@
 /** The core's resolver, joined with the built-in providers. */
 
 import { open } from "../core/resolve/open.ts";
+import type { BuildableProject, OpenedProject } from "../core/resolve/opened.ts";
 import { findBuildRequirements, resolve, survey } from "../core/resolve/resolve.ts";
 import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
-import type { BuildableProject, OpenedProject } from "../core/resolve/result.ts";
 import { registry } from "./registry.ts";
 
 export function openProject(path: string): OpenedProject {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { TomlDocument } from "../../core/files/toml.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { type ForeignTable, toolTable } from "../overrides/foreign.ts";
 
 /** Where code, and no comment, speaks of setuptools-rust's extensions. */

@@ -7,7 +7,7 @@ import {
   type Warn,
 } from "../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../core/files/project-files.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Crate } from "./crate.ts";
 import type { BuildSettings } from "./settings.ts";
 import { checkModuleName } from "./unit-options.ts";

@@ -6,8 +6,8 @@ import {
   type Warn,
 } from "../../core/diagnostics/diagnostic.ts";
 import { valueAt } from "../../core/files/toml.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Settings } from "../../core/resolve/provider.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
 
 interface Given {
   readonly value: unknown;
@@ -62,7 +62,7 @@ async function inSetupCfg({ root, files }: OpenedProject): Promise<Given | undef
 async function inSetupPy({ root, files }: OpenedProject, warn: Warn): Promise<Given | undefined> {
   const text = files.exists("setup.py") ? files.readText("setup.py", "python") : "";
   if (!text.includes("bdist_wheel") || !text.includes("py_limited_api")) return undefined;
-  const { scanSetupPy } = await import("../../providers/python/setup-py.ts");
+  const { scanSetupPy } = await import("../../providers/python-source/setup-py.ts");
   const options = (await scanSetupPy(text, join(root, "setup.py"))).keywords.get("options");
   if (options === undefined) return undefined;
   try {

@@ -1,6 +1,6 @@
 import { located, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
 import { buildFacts } from "../overrides/facts.ts";
 import { isTruthy } from "../overrides/truth.ts";
 import { type BuildRequest, warnerOf } from "../request.ts";

@@ -3,7 +3,7 @@ import { type Location, quote, type Warn } from "../../core/diagnostics/diagnost
 import { checkSchemaSync } from "../../core/diagnostics/schema.ts";
 import { suggest } from "../../core/diagnostics/suggest.ts";
 import type { KeyPath, Table, TomlDocument } from "../../core/files/toml.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { type AppliedOverrides, applyOverrides } from "../overrides/apply.ts";
 import type { BuildFacts } from "../overrides/facts.ts";
 import { type ForeignTable, toolTable } from "../overrides/foreign.ts";

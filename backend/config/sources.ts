@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Warn } from "../../core/diagnostics/diagnostic.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildRequest } from "../request.ts";
 import type { FilePattern, SourcePlan } from "../sources/plan.ts";
 import type { BuildPlan } from "./build-plan.ts";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { KeyPath } from "../../core/files/toml.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
 import type { BuildRequest } from "../request.ts";
 import type { OutDirRule, RustUnit } from "./build-plan.ts";

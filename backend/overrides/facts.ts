@@ -1,6 +1,6 @@
 import { machine } from "node:os";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState, Environment, Settings } from "../../core/resolve/provider.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
 import type { BuildRequest, Interpreter } from "../request.ts";
 
 /** What an override can test. A program is only started for a fact that is asked for. */

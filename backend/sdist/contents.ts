@@ -2,7 +2,7 @@ import { dirname, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildRequest } from "../request.ts";
 import { isCompiledExtension } from "../sources/clutter.ts";

@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve, sep } from "node:path";
 import { quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
 import { LIMITS, limitError } from "../../core/limits.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { findWorkspaceRoot } from "../../providers/cargo/workspace.ts";
 import { reading } from "../archive/content.ts";
 import { type BuildRequest, warnerOf } from "../request.ts";

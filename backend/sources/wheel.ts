@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix } from "../../core/files/project-files.ts";
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildRequest } from "../request.ts";
 import type { SourcePlan } from "./plan.ts";

@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import { writeWheel } from "../archive/wheel.ts";
 import type { BuildPlan } from "../config/build-plan.ts";

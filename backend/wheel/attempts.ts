@@ -1,4 +1,4 @@
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";

@@ -1,6 +1,6 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../core/files/project-files.ts";
-import type { BuildableProject, OpenedProject } from "../../core/resolve/result.ts";
+import type { BuildableProject, OpenedProject } from "../../core/resolve/opened.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
 import { openProject, resolveForBuild } from "../../providers/resolve.ts";
 import type { Entry } from "../archive/entry.ts";

@@ -1,5 +1,5 @@
 import { type DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { type BuildPlan, nameOf, type RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import { findTarget } from "../platform/target.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { readTextFile, relativePosix } from "../../core/files/project-files.ts";
 import type { ProjectTable } from "../../core/project/fields.ts";
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { archiveName } from "../../core/standards/names.ts";
 import manifest from "../../package.json" with { type: "json" };
 import type { Entry } from "../archive/entry.ts";

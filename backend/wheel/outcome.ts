@@ -1,7 +1,7 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { Interrupted } from "../../core/process/signals.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
-import type { OpenedProject } from "../../core/resolve/result.ts";
 import { type BuildSettings, readSettings } from "../config/settings.ts";
 import { buildFacts } from "../overrides/facts.ts";
 import { whyStrict } from "../overrides/forgive.ts";

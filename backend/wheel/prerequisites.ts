@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { BuildableProject } from "../../core/resolve/result.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { writeError } from "../cleanup.ts";
 import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
 import { targetDirectoryOf } from "../config/target-directory.ts";

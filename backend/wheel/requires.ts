@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { OpenedProject } from "../../core/resolve/result.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { buildRequirements, openProject } from "../../providers/resolve.ts";
 import type { RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";

@@ -12,7 +12,7 @@ import type { FieldValue } from "../project/validate.ts";
 import { type ContextLinks, createContext, type Slot, Trace } from "./context.ts";
 import { type AnyProvider, Nothing, type ProviderContext, type Source } from "./provider.ts";
 import { nameOf, ProviderLoader } from "./provider-loader.ts";
-import type { PassedOver } from "./result.ts";
+import type { PassedOver } from "./resolved.ts";
 import { toJson } from "./sdist-record.ts";
 import type { Session } from "./session.ts";
 import { readSources } from "./sources.ts";

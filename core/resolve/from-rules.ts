@@ -7,7 +7,7 @@ import type { Rule } from "./dialect.ts";
 import type { Evaluator, FieldTask, Outcome } from "./evaluator.ts";
 import type { Part } from "./parts.ts";
 import { nameOf } from "./provider-loader.ts";
-import type { PassedOver } from "./result.ts";
+import type { PassedOver } from "./resolved.ts";
 import type { Session } from "./session.ts";
 
 export interface RuleRun {

@@ -4,7 +4,7 @@ import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { ProjectFiles, statIfExists } from "../files/project-files.ts";
 import { TomlDocument } from "../files/toml.ts";
 import type { Registry } from "./dialect.ts";
-import type { OpenedProject } from "./result.ts";
+import type { OpenedProject } from "./opened.ts";
 import { UnpackedSdist } from "./unpacked-sdist.ts";
 
 const PYPROJECT = "pyproject.toml";

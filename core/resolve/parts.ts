@@ -1,7 +1,7 @@
 import { located } from "../diagnostics/diagnostic.ts";
 import { extendValue } from "../project/merge.ts";
 import type { FieldValue } from "../project/validate.ts";
-import type { Provenance } from "./result.ts";
+import type { Provenance } from "./resolved.ts";
 
 /** One contribution to a field: its static value, or what one rule gave. */
 export interface Part {

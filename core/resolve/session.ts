@@ -1,8 +1,9 @@
 import type { Diagnostic, Warn } from "../diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../files/project-files.ts";
 import type { Registry } from "./dialect.ts";
+import type { OpenedProject } from "./opened.ts";
 import type { BuildState, Environment, ProjectReader, Settings } from "./provider.ts";
-import type { OpenedProject, ResolveOptions } from "./result.ts";
+import type { ResolveOptions } from "./resolved.ts";
 
 /** What every part of one resolution shares. */
 export class Session {

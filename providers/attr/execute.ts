@@ -1,10 +1,10 @@
 /** Runs statements on known values. Whatever else they might do throws `Uncertain`. */
 
 import { DynametaError, quote, withLocation } from "../../core/sdk.ts";
-import { type Assignment, boundNames, readAssignment } from "../python/bindings.ts";
-import type { Expression } from "../python/expression.ts";
-import type { Line } from "../python/outline.ts";
-import { splitTokens, type Token } from "../python/tokens.ts";
+import { type Assignment, boundNames, readAssignment } from "../python-source/bindings.ts";
+import type { Expression } from "../python-source/expression.ts";
+import type { Line } from "../python-source/outline.ts";
+import { splitTokens, type Token } from "../python-source/tokens.ts";
 import { assign, evaluate, operate } from "./evaluate.ts";
 import { defineFunction } from "./functions.ts";
 import { executeImport } from "./imports.ts";

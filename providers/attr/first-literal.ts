@@ -1,8 +1,8 @@
 import { type ProviderContext, quote } from "../../core/sdk.ts";
-import { boundNames, readAssignment } from "../python/bindings.ts";
-import { literalValue, parseExpression } from "../python/expression.ts";
-import { enclosingScopes, type Line, type Outline } from "../python/outline.ts";
-import { locate } from "../python/tokens.ts";
+import { boundNames, readAssignment } from "../python-source/bindings.ts";
+import { literalValue, parseExpression } from "../python-source/expression.ts";
+import { enclosingScopes, type Line, type Outline } from "../python-source/outline.ts";
+import { locate } from "../python-source/tokens.ts";
 
 export interface TopAssignment {
   readonly line: Line;

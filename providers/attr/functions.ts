@@ -1,7 +1,7 @@
 import { LIMITS, limitError, quote } from "../../core/sdk.ts";
-import { definedName } from "../python/bindings.ts";
-import { type Line, linesIn } from "../python/outline.ts";
-import { bracketItems, splitTokens, type Token, withInner } from "../python/tokens.ts";
+import { definedName } from "../python-source/bindings.ts";
+import { type Line, linesIn } from "../python-source/outline.ts";
+import { bracketItems, splitTokens, type Token, withInner } from "../python-source/tokens.ts";
 import { evaluateTokens, executeBlock } from "./execute.ts";
 import type { PythonModule } from "./module.ts";
 import { type Frame, globalsOf, Scope } from "./scope.ts";

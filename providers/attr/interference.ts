@@ -1,10 +1,10 @@
 /** Checks, once a value is worked out, that nothing changes what went into it without assigning. */
 
 import { quote } from "../../core/sdk.ts";
-import { targetsOf } from "../python/bindings.ts";
-import { readImports } from "../python/imports.ts";
-import { enclosingScopes, type Line, topStatement } from "../python/outline.ts";
-import { dottedNameEndingAt, type Token, withInner } from "../python/tokens.ts";
+import { targetsOf } from "../python-source/bindings.ts";
+import { readImports } from "../python-source/imports.ts";
+import { enclosingScopes, type Line, topStatement } from "../python-source/outline.ts";
+import { dottedNameEndingAt, type Token, withInner } from "../python-source/tokens.ts";
 import { dormantUnder } from "./binders.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { evaluateTokens } from "./execute.ts";

@@ -1,8 +1,8 @@
 import { type Location, quote } from "../../core/sdk.ts";
-import { type Expression, literalValue, parseExpression } from "../python/expression.ts";
-import { readImports } from "../python/imports.ts";
-import { type Line, type Outline, topStatement } from "../python/outline.ts";
-import { locate, type Token } from "../python/tokens.ts";
+import { type Expression, literalValue, parseExpression } from "../python-source/expression.ts";
+import { readImports } from "../python-source/imports.ts";
+import { type Line, type Outline, topStatement } from "../python-source/outline.ts";
+import { locate, type Token } from "../python-source/tokens.ts";
 import { type Binder, Binders } from "./binders.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { executeBlock } from "./execute.ts";

@@ -1,10 +1,10 @@
 /** `class Name(NamedTuple)`, in which projects keep the parts of their version. */
 
 import { quote } from "../../core/sdk.ts";
-import { definedName } from "../python/bindings.ts";
-import { readImports } from "../python/imports.ts";
-import type { Line } from "../python/outline.ts";
-import { splitTokens } from "../python/tokens.ts";
+import { definedName } from "../python-source/bindings.ts";
+import { readImports } from "../python-source/imports.ts";
+import type { Line } from "../python-source/outline.ts";
+import { splitTokens } from "../python-source/tokens.ts";
 import { evaluateTokens } from "./execute.ts";
 import { functionAt } from "./functions.ts";
 import { nativeFunction } from "./native.ts";

@@ -40,7 +40,7 @@ export async function readExpression(
   text: string,
 ): Promise<unknown> {
   if (/^[A-Za-z_]\w*$/.test(text)) return readGlobal(context, module, text);
-  const { parseWithGrammar } = await import("../python/grammar.ts");
+  const { parseWithGrammar } = await import("../python-source/grammar.ts");
   try {
     const expression = await parseWithGrammar(text.trim());
     const value = await evaluate(expression, module.frameAt(Number.POSITIVE_INFINITY));

@@ -2,7 +2,7 @@
 
 import { posix } from "node:path";
 import { type ProjectReader, quote } from "../../core/sdk.ts";
-import { PythonRegex } from "../python-syntax/regex.ts";
+import { PythonRegex } from "../python-patterns/regex.ts";
 import type { Library } from "./evaluation.ts";
 import { native, nativeFunction } from "./native.ts";
 import {

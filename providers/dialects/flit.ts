@@ -17,7 +17,7 @@ import { fieldValue } from "../attr/field-value.ts";
 import { takeLiteral, topAssignments } from "../attr/first-literal.ts";
 import type { PythonModule } from "../attr/module.ts";
 import { openModule, readGlobal } from "../attr/read.ts";
-import { Outline } from "../python/outline.ts";
+import { Outline } from "../python-source/outline.ts";
 import { toolOf } from "./backends.ts";
 
 type Context = ProviderContext<unknown>;

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import type { DialectContext, KeyPath, Location, Rule, Table } from "../../core/sdk.ts";
 import { scmSource } from "../git/scm-source.ts";
-import type { SetupScan } from "../python/setup-py.ts";
+import type { SetupScan } from "../python-source/setup-py.ts";
 import { toolOf } from "./backends.ts";
 
 const TABLES = ["setuptools_scm", "vcs-versioning"];
@@ -32,7 +32,7 @@ export default async function setuptoolsScm(context: DialectContext): Promise<Ru
 
 async function scanSetup(context: DialectContext): Promise<SetupScan | undefined> {
   if (!(await context.exists("setup.py"))) return undefined;
-  const { scanSetupPy } = await import("../python/setup-py.ts");
+  const { scanSetupPy } = await import("../python-source/setup-py.ts");
   return scanSetupPy(await context.readText("setup.py", "python"), join(context.root, "setup.py"));
 }
 

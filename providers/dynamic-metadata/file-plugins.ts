@@ -12,8 +12,8 @@ import {
   quote,
 } from "../../core/sdk.ts";
 import { logicalLines } from "../file/pip-lines.ts";
-import { formatPython, parseFormat } from "../python-syntax/format.ts";
-import { type PythonMatch, PythonRegex } from "../python-syntax/regex.ts";
+import { formatPython, parseFormat } from "../python-patterns/format.ts";
+import { type PythonMatch, PythonRegex } from "../python-patterns/regex.ts";
 import { excerpt } from "../text/excerpt.ts";
 import type { Entry, EntryConfig } from "./entry.ts";
 import { entryFor, readSettings } from "./settings.ts";

@@ -1,8 +1,8 @@
 import { DynametaError, quote } from "../../core/sdk.ts";
-import { readAssignment } from "../python/bindings.ts";
-import { literalValue, parseExpression } from "../python/expression.ts";
-import { Outline } from "../python/outline.ts";
-import { locate } from "../python/tokens.ts";
+import { readAssignment } from "../python-source/bindings.ts";
+import { literalValue, parseExpression } from "../python-source/expression.ts";
+import { Outline } from "../python-source/outline.ts";
+import { locate } from "../python-source/tokens.ts";
 
 /** The literal of the last plain assignment to `name` at the top of a module. */
 export async function lastLiteral(text: string, file: string, name: string): Promise<unknown> {

@@ -9,7 +9,7 @@ import {
 import { readTable } from "../dialects/computed.ts";
 import { Repository } from "../git/repository.ts";
 import { findWorkTree } from "../git/work-tree.ts";
-import { formatPython } from "../python-syntax/format.ts";
+import { formatPython } from "../python-patterns/format.ts";
 
 const schema = v.object({ urls: v.optional(v.record(v.string(), v.string()), {}) });
 

@@ -8,8 +8,8 @@ import { checkInterference } from "../attr/interference.ts";
 import { plainData } from "../attr/read.ts";
 import { holdsPlace, scriptLibrary } from "../attr/script-library.ts";
 import { cannot, Uncertain } from "../attr/values.ts";
-import { type Call, findUses } from "../python/calls.ts";
-import { type Outline, topStatement } from "../python/outline.ts";
+import { type Call, findUses } from "../python-source/calls.ts";
+import { type Outline, topStatement } from "../python-source/outline.ts";
 
 /** A script that names one of these may change its files, or which ones a path or import means. */
 const UNSETTLING = [

@@ -7,7 +7,7 @@ import {
 } from "../../../core/diagnostics/diagnostic.ts";
 import { checkSchemaSync } from "../../../core/diagnostics/schema.ts";
 import { isTable, type KeyPath, type Table } from "../../../core/files/toml.ts";
-import type { OpenedProject } from "../../../core/resolve/result.ts";
+import type { OpenedProject } from "../../../core/resolve/opened.ts";
 import { setupCfgKeys } from "./setup-cfg.ts";
 
 const texts = v.array(v.string());

@@ -7,7 +7,7 @@ import {
   type Warn,
 } from "../../../core/diagnostics/diagnostic.ts";
 import { statIfExists } from "../../../core/files/project-files.ts";
-import type { OpenedProject } from "../../../core/resolve/result.ts";
+import type { OpenedProject } from "../../../core/resolve/opened.ts";
 import { type Declared, type Find, readDeclared } from "./declared.ts";
 import { findFlatModules, findFlatPackages, findModules, findPackages } from "./find.ts";
 

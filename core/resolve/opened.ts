@@ -4,8 +4,6 @@ import type { GeneratedFile } from "./provider.ts";
 import type { ResolvedProject } from "./resolved.ts";
 import type { UnpackedSdist } from "./unpacked-sdist.ts";
 
-export type * from "./resolved.ts";
-
 /** A project's configuration, before any field is resolved. */
 export interface OpenedProject {
   readonly root: string;
