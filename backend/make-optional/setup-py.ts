@@ -94,6 +94,9 @@ function editCall(outline: Outline, call: Call, position: number): Edit[] {
     const span = spanOf(optional);
     return outline.text.slice(span.start, span.end) === "True" ? [] : [{ ...span, text: "True" }];
   }
+  if (given.some(isBareGenerator)) {
+    throw unhandled(outline, call.line, "no argument can be added beside a bare generator");
+  }
   const [options, moreOptions] = given.filter(({ keyword }) => keyword === "**");
   if (moreOptions !== undefined) {
     throw unhandled(outline, call.line, "either `**` of this call may already hold `optional`");
@@ -104,6 +107,10 @@ function editCall(outline: Outline, call: Call, position: number): Edit[] {
   if (outline.text.endsWith(MERGED_KEY, end)) return [];
   const [open, close] = options.value.length === 1 ? ["", ""] : ["(", ")"];
   return [insertion(start, `{**${open}`), insertion(end, close + MERGED_KEY)];
+}
+
+function isBareGenerator({ value }: Argument): boolean {
+  return value.some(({ text, depth }) => text === "for" && depth === value[0]?.depth);
 }
 
 function appendKeyword(text: string, call: Call): Edit {

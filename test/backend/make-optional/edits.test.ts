@@ -68,6 +68,7 @@ for (const [script, cause] of [
   ["class Mine(RustExtension):\n    def __init__(self): pass", /extended/],
   ["def make(kind=RustExtension): return kind('a')", /passed on/],
   ["RustExtension('a', **one, **two)", /either/],
+  ["RustExtension(part for part in parts)", /generator/],
   ["RustExtension('a').optional = False", /required again/],
 ]) {
   test(`setup.py: refuses ${JSON.stringify(script)}`, (t) => {
