@@ -42,7 +42,7 @@ export async function resolveProject(
   path = ".",
   options: ResolveOptions = {},
 ): Promise<ResolvedProject> {
-  return (await import("./backend/read.ts")).readProject(path, options);
+  return (await import("./backend/inspect.ts")).inspectPath(path, options);
 }
 
 export async function buildSdist(path = ".", options: BuildOptions = {}): Promise<BuiltArchive> {

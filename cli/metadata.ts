@@ -1,4 +1,4 @@
-import { readProject } from "../backend/read.ts";
+import { inspectPath } from "../backend/inspect.ts";
 import { diagnosticsOf, printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
 import { suggest } from "../core/diagnostics/suggest.ts";
@@ -49,7 +49,7 @@ export default {
     const view = chooseView(args, isBatch ? "json" : "core");
     const options = { ...resolveOptions(args), onWarning: printDiagnostic };
     if (isBatch) return printEach(args, view, options);
-    printResult(asText(await view(await readProject(args.path(), options), args)));
+    printResult(asText(await view(await inspectPath(args.path(), options), args)));
     return 0;
   },
 } satisfies Command;
@@ -93,7 +93,7 @@ async function printEach(args: Arguments, view: View, options: ResolveOptions): 
   for (const path of args.positionals) {
     let line: object;
     try {
-      line = { path, metadata: (await view(await readProject(path, options), args)) ?? null };
+      line = { path, metadata: (await view(await inspectPath(path, options), args)) ?? null };
     } catch (error) {
       const faults = diagnosticsOf(error);
       faults.forEach(printDiagnostic);

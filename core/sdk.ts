@@ -15,6 +15,7 @@ export { extendValue } from "./project/merge.ts";
 export { readmeContentType } from "./project/readme.ts";
 export * from "./resolve/dialect.ts";
 export * from "./resolve/provider.ts";
+export { checkLineLength } from "./standards/lines.ts";
 export * from "./standards/marker.ts";
 export * from "./standards/names.ts";
 export * from "./standards/requirement.ts";

@@ -15,8 +15,6 @@ import {
 import { isValidName, normalizeName } from "./names.ts";
 import { formatSpecifiers, parseSpecifiers, type Specifier } from "./specifier.ts";
 
-export { checkLineLength };
-
 export interface Requirement {
   /** As written, and so are the extras. */
   readonly name: string;
