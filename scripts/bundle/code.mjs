@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { chmodSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { pointAtAssets } from "./assets.mjs";
@@ -106,4 +106,5 @@ export async function bundleLaunchers(output) {
       banner: { js },
     });
   }
+  chmodSync(join(output, "bin/dynameta.cjs"), 0o755);
 }

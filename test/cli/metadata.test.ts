@@ -120,7 +120,7 @@ test("--help lists every command, and --version the version", (t) => {
   ];
   t.deepEqual(commands, expected);
   t.regex(dynameta(["metadata", "--help"]).stdout, /-C, --config-setting KEY=VALUE/);
-  t.regex(dynameta(["--version"]).stdout, /^dynameta \d+\.\d+/);
+  t.regex(execFileSync(COMMAND, ["--version"], { encoding: "utf8" }), /^dynameta \d+\.\d+/);
 });
 
 test("a closed or full stdout ends the command without a stack trace", (t) => {
