@@ -29,8 +29,11 @@ export function readFieldRules(
       help: suggest(field, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`,
     });
   }
-  const sourcesAt = (at: KeyPath): Source[] =>
-    readSources(document.get(...at), (below) => document.locate(...at, ...below), registry);
+  const sourcesAt = (at: KeyPath): Source[] => {
+    const locate: Locate = (below) =>
+      below.length === 0 ? document.locate(...at) : document.locateKey(...at, ...below);
+    return readSources(document.get(...at), locate, registry);
+  };
   const value = document.get(...path);
   if (!isTableField(field) || !isTable(value) || !isSourcePerKey(value, registry)) {
     return [{ field, sources: sourcesAt(path) }];

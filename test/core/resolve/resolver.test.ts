@@ -103,7 +103,10 @@ test("one extra without a value is an error, whatever the others have", async (t
 const MISCONFIGURED = [
   [version('{ fiel = "v" }'), /unknown provider `fiel`[\s\S]*did you mean `file`/],
   [version('{ file = "v", env = "V" }'), /names one provider/],
-  [version('{ regex = "(.)", paht = "v" }'), /unknown key `paht`[\s\S]*did you mean `path`/],
+  [
+    version('{ regex = "(.)", paht = "v" }'),
+    /unknown key `paht`[\s\S]* \^{4}\n.*did you mean `path`/,
+  ],
   [version('{ regex = "(.)" }'), /needs the key `path`/],
   [version("{ env = 1 }"), /invalid value for `env`/],
   [version('"v.txt"'), /must be a table/],
