@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync } from "node:fs";
+import { mkdtempSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { codeOf, DynametaError, messageOf } from "../core/diagnostics/diagnostic.ts";
+import { makeDirectory } from "../core/files/make-directory.ts";
 import { deliverSignals, undoOnSignal } from "../core/process/signals.ts";
 
 /** Gives `action` an empty directory, by its real path, and removes it however `action` ends. */
@@ -34,7 +35,7 @@ export function withTemporarySibling(
   const discard = (): void => remove(temporary);
   return undoOnSignal(discard, async () => {
     try {
-      mkdirSync(dirname(path), { recursive: true });
+      makeDirectory(dirname(path));
       await action(temporary);
     } catch (error) {
       throw writeError(error, path);

@@ -1,7 +1,8 @@
-import { mkdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { codeOf, DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
+import { makeDirectory } from "../../core/files/make-directory.ts";
 import { undoOnSignal } from "../../core/process/signals.ts";
 
 const POLL_MILLISECONDS = 50;
@@ -36,10 +37,10 @@ export async function withTargetLock<T>(
 
 function tryLock(file: string, targetDirectory: string): boolean {
   try {
-    if (mkdirSync(targetDirectory, { recursive: true }) !== undefined) {
+    if (makeDirectory(targetDirectory)) {
       writeFileSync(join(targetDirectory, "CACHEDIR.TAG"), CACHE_TAG);
     }
-    mkdirSync(join(targetDirectory, "dynameta"), { recursive: true });
+    makeDirectory(join(targetDirectory, "dynameta"));
     if (isAbandoned(file)) rmSync(file, { force: true });
     writeFileSync(file, `${process.pid} ${hostname()}`, { flag: "wx" });
     return true;

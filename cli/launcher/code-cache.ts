@@ -1,14 +1,7 @@
-import {
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import type { Script } from "node:vm";
+import { makeDirectory } from "../../core/files/make-directory.ts";
 
 const KEPT_FILES = 32;
 const WRITABLE_BY_OTHERS = 0o022;
@@ -52,7 +45,7 @@ export class CodeCache {
     const line = Buffer.from(`${JSON.stringify(modules)}\n`);
     const draft = `${path}.${process.pid}.tmp`;
     try {
-      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      makeDirectory(dirname(path), 0o700);
       removeOldest(dirname(path));
       const content = Buffer.concat([source, line, script.createCachedData()]);
       writeFileSync(draft, content, { flag: "wx", mode: 0o600 });

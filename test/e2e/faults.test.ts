@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import {
   chmodSync,
@@ -285,4 +285,13 @@ test("with CARGO_TARGET_DIR elsewhere, a read-only source tree builds, and is no
   const env = { ...QUICK_CARGO, CARGO_TARGET_DIR: scratchDirectory(), CARGO_TERM_QUIET: "true" };
   await buildWheel(requestFor(root, { env }));
   t.deepEqual(snapshot(root), before);
+});
+
+test("a folder that cannot be made, though its parent exists, is no endless loop", (t) => {
+  const cwd = makeProject({ files: { "demo/__init__.py": "" } });
+  const env = { ...ENVIRONMENT, XDG_CACHE_HOME: "/proc/absent" };
+  const options = { cwd, env, encoding: "utf8", timeout: 60_000, killSignal: "SIGKILL" };
+  const run = (...args) => spawnSync(process.execPath, [COMMAND, ...args], options);
+  t.is(run("metadata").status, 0);
+  t.regex(run("build", "--out", "/proc/absent/dist").stderr, /^error: cannot write/);
 });

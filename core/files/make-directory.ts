@@ -1,0 +1,18 @@
+import { existsSync, mkdirSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+
+/**
+ * Makes a directory that a user named, with its parents, and says whether it is new. Node's own
+ * recursive `mkdir` never returns where a parent exists yet answers "no such file", as in /proc.
+ */
+export function makeDirectory(path: string, mode = 0o777): boolean {
+  const parent = dirname(path);
+  if (parent !== path && !existsSync(parent)) makeDirectory(parent, mode);
+  try {
+    mkdirSync(path, mode);
+    return true;
+  } catch (error) {
+    if (existsSync(path) && statSync(path).isDirectory()) return false;
+    throw error;
+  }
+}
