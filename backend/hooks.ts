@@ -2,12 +2,13 @@
 
 import { basename } from "node:path";
 import { printDiagnostic, printFailure, printStatus } from "../core/diagnostics/console.ts";
+import { DynametaError, quote } from "../core/diagnostics/diagnostic.ts";
 import type { Settings } from "../core/resolve/provider.ts";
 import type { BuildRequest, Interpreter } from "./request.ts";
 
 export interface HookCall {
   readonly hook: keyof typeof HOOKS;
-  readonly settings: Settings;
+  readonly settings: Readonly<Record<string, unknown>>;
   readonly outputDirectory: string;
   /** The .dist-info that a `prepare_metadata` hook made earlier. */
   readonly metadataDirectory?: string;
@@ -53,11 +54,24 @@ async function wheel(request: HookRequest, editable: boolean): Promise<string> {
   return basename(await buildWheel({ ...request, editable }));
 }
 
+/** `python -m build --config-json` can pass any JSON. A number has lost its spelling, as in 1.10. */
+function readSettings(given: HookCall["settings"]): Settings {
+  const entries = Object.entries(given).map(([key, value]) => {
+    if (typeof value === "boolean") return [key, String(value)];
+    if ([value].flat().every((item) => typeof item === "string")) return [key, value];
+    throw new DynametaError(`the config-setting ${quote(key)} is not text`, {
+      help: "give a string, or a list of strings",
+    });
+  });
+  return Object.fromEntries(entries);
+}
+
 /** Gives the hook's result, or `undefined` once it has printed why there is none. */
 export async function runHook({ hook, ...call }: HookCall): Promise<string | string[] | undefined> {
   try {
     return await HOOKS[hook]({
       ...call,
+      settings: readSettings(call.settings),
       path: process.cwd(),
       caller: "frontend",
       environment: process.env,

@@ -136,6 +136,14 @@ test("settings arrive whole, and of a repeated key the last counts", (t) => {
   t.regex(preparedMetadata(evaluate(call, { cwd })), /^Summary: café "x"$/m);
 });
 
+test("a setting from JSON may be a boolean, but not a number", (t) => {
+  const pure = evaluate('build_wheel(out, {"pure": True})', {});
+  t.is(pure.value, "demo-1.0-py3-none-any.whl");
+  const number = evaluate('build_sdist(out, {"version": 1.10})', {});
+  t.is(number.status, 1);
+  t.regex(number.stderr, /^error: the config-setting `version` is not text/);
+});
+
 test("a wheel takes the metadata that the frontend was given", (t) => {
   const cwd = makeProject({
     dynamic: ["description"],
