@@ -1,20 +1,11 @@
-import {
-  constants,
-  createDeflateRaw,
-  deflateRaw,
-  deflateRawSync,
-  type ZlibOptions,
-} from "node:zlib";
+import { constants, deflateRaw, type ZlibOptions } from "node:zlib";
 
 /** Streams are cut at fixed offsets, so their bytes don't depend on how many threads there are. */
 export const BLOCK_BYTES = 512 * 1024;
 
 /** The fastest that stays within 2% of zlib's default on both machine code and Python. */
-const LEVEL = 5;
+export const LEVEL = 5;
 const WINDOW_BYTES = 32 * 1024;
-
-/** Below this, handing a file to a thread costs more than deflating it. */
-const SMALL_BYTES = 16 * 1024;
 
 /** Bounds on the blocks that wait or run, and so on memory. */
 const QUEUE_BYTES = 8 * BLOCK_BYTES;
@@ -37,26 +28,34 @@ interface Job {
 /** Deflates blocks side by side on the thread pool, and hands the results back in order. */
 export class DeflateQueue {
   readonly #jobs: Job[] = [];
-  #small: ((bytes: Buffer) => Buffer) | undefined;
   #bytes = 0;
 
+  get isEmpty(): boolean {
+    return this.#jobs.length === 0;
+  }
+
   /** Resolves when there is room for another block. */
-  async add(block: Block, onDeflated: (deflated: Buffer) => void): Promise<void> {
-    const size = block.bytes.length;
-    this.#jobs.push({ size, result: this.#start(block), onDeflated });
-    this.#bytes += size;
-    while (this.#bytes > QUEUE_BYTES || this.#jobs.length > QUEUE_BLOCKS) await this.#deliver();
+  add(block: Block, onDeflated: Job["onDeflated"]): Promise<void> {
+    return this.#enqueue({ size: block.bytes.length, result: deflateOnThread(block), onDeflated });
+  }
+
+  /** Gives a copy of bytes that are deflated already its turn. */
+  addDeflated(bytes: Buffer, onDeflated: Job["onDeflated"]): Promise<void> {
+    return this.#enqueue({ size: bytes.length, result: Buffer.from(bytes), onDeflated });
+  }
+
+  async #enqueue(job: Job): Promise<void> {
+    this.#jobs.push(job);
+    this.#bytes += job.size;
+    while (this.#isFull() || Buffer.isBuffer(this.#jobs[0]?.result)) await this.#deliver();
   }
 
   async finish(): Promise<void> {
     while (this.#jobs.length > 0) await this.#deliver();
   }
 
-  #start(block: Block): Buffer | Promise<Buffer> {
-    const isWhole = block.isLast && block.previous === undefined;
-    if (!isWhole || block.bytes.length >= SMALL_BYTES) return deflateOnThread(block);
-    this.#small ??= smallDeflater();
-    return this.#small(block.bytes);
+  #isFull(): boolean {
+    return this.#bytes > QUEUE_BYTES || this.#jobs.length > QUEUE_BLOCKS;
   }
 
   async #deliver(): Promise<void> {
@@ -65,31 +64,6 @@ export class DeflateQueue {
     job.onDeflated(await job.result);
     this.#bytes -= job.size;
   }
-}
-
-/** Below Node's zlib streams. It is not documented, but npm's own tar depends on it too. */
-interface StreamInternals {
-  readonly _handle?: {
-    writeSync?(
-      flush: number,
-      ...inputAndOutput: [Buffer, number, number, Buffer, number, number]
-    ): void;
-  };
-  /** Its first item is the room that is left in the output. */
-  readonly _writeState?: Uint32Array;
-}
-
-/** One stream serves every small file: making a new one costs more than deflating the file. */
-function smallDeflater(): (bytes: Buffer) => Buffer {
-  const stream = createDeflateRaw({ level: LEVEL });
-  const { _handle: handle, _writeState: state } = stream as StreamInternals;
-  const output = Buffer.allocUnsafe(2 * SMALL_BYTES);
-  return (bytes) => {
-    if (!handle?.writeSync || !state) return deflateRawSync(bytes, { level: LEVEL });
-    handle.writeSync(constants.Z_FINISH, bytes, 0, bytes.length, output, 0, output.length);
-    stream.reset();
-    return Buffer.from(output.subarray(0, output.length - (state[0] ?? 0)));
-  };
 }
 
 function deflateOnThread({ bytes, previous, isLast }: Block): Promise<Buffer> {

@@ -1,11 +1,12 @@
-import { createHash, hash } from "node:crypto";
+import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Environment } from "../../core/resolve/provider.ts";
-import { openContent } from "./content.ts";
+import { type Content, openContent } from "./content.ts";
 import { BLOCK_BYTES, DeflateQueue } from "./deflate.ts";
 import type { Entry } from "./entry.ts";
 import { type Output, writeOutput } from "./output.ts";
 import { checkEntries } from "./paths.ts";
+import { SMALL_BYTES, SmallFilePacker } from "./small-file.ts";
 import { archiveTime } from "./timestamp.ts";
 import { centralHeader, dosTime, endRecords, localHeader, type ZipMember } from "./zip-headers.ts";
 
@@ -45,6 +46,7 @@ class ZipWriter {
   readonly #output: Output;
   readonly #time: number;
   readonly #queue = new DeflateQueue();
+  readonly #small = new SmallFilePacker();
   readonly #members: ZipMember[] = [];
 
   constructor(output: Output, time: number) {
@@ -52,35 +54,43 @@ class ZipWriter {
     this.#time = time;
   }
 
-  /** Reads the entry once: its hash and CRC are taken here, while threads deflate it. */
+  /** Reads the entry once, for its hash, its CRC and its deflated form. */
   async add(entry: Entry): Promise<{ digest: string; size: number }> {
     const content = openContent(entry);
     const { size, mode } = content;
     const name = Buffer.from(entry.path);
     const member = { name, mode, size, time: this.#time, offset: 0, crc: 0, compressedSize: 0 };
     this.#members.push(member);
-    // For a file of one block, making a hash object would cost more than hashing.
-    const running = size > BLOCK_BYTES ? createHash("sha256") : undefined;
-    let previous: Buffer | undefined;
-    let left = size;
     try {
-      do {
-        const bytes = Buffer.allocUnsafe(Math.min(left, BLOCK_BYTES));
-        content.read(bytes);
-        left -= bytes.length;
-        running?.update(bytes);
-        member.crc = crc32(bytes, member.crc);
-        const [isFirst, isLast] = [previous === undefined, left === 0];
-        await this.#queue.add({ bytes, previous, isLast }, (deflated) =>
-          this.#write(member, deflated, isFirst, isLast),
-        );
-        previous = bytes;
-      } while (left > 0);
+      if (size >= SMALL_BYTES) return { digest: await this.#addInBlocks(member, content), size };
+      const { digest, crc, deflated } = this.#small.pack(content);
+      member.crc = crc;
+      const write = (bytes: Buffer): void => this.#write(member, bytes, true, true);
+      if (this.#queue.isEmpty) write(deflated);
+      else await this.#queue.addDeflated(deflated, write);
+      return { digest, size };
     } finally {
       content.close();
     }
-    const digest = running?.digest("base64url") ?? hash("sha256", previous, "base64url");
-    return { digest, size };
+  }
+
+  /** The hash and the CRC are taken here, while threads deflate. */
+  async #addInBlocks(member: ZipMember, content: Content): Promise<string> {
+    const hash = createHash("sha256");
+    let previous: Buffer | undefined;
+    for (let left = content.size; left > 0; ) {
+      const bytes = Buffer.allocUnsafe(Math.min(left, BLOCK_BYTES));
+      content.read(bytes);
+      left -= bytes.length;
+      hash.update(bytes);
+      member.crc = crc32(bytes, member.crc);
+      const [isFirst, isLast] = [previous === undefined, left === 0];
+      await this.#queue.add({ bytes, previous, isLast }, (deflated) =>
+        this.#write(member, deflated, isFirst, isLast),
+      );
+      previous = bytes;
+    }
+    return hash.digest("base64url");
   }
 
   /** The header of a file of several blocks is corrected at its end: no data descriptor. */

@@ -23,6 +23,7 @@ const MADE_ON_UNIX = 3 << 8;
 const FLAG_UTF8 = 1 << 11;
 const METHOD_DEFLATE = 8;
 const REGULAR_FILE = 0o100000;
+const NO_EXTRA = Buffer.alloc(0);
 
 /** Date and time as zip stores them: from 1980 to 2107, with no zone, for which we take UTC. */
 export function dosTime(seconds: number): number {
@@ -73,8 +74,13 @@ export function endRecords(count: number, start: number, end: number): Buffer {
 }
 
 function record(signature: number, fixedBytes: number, ...rest: Buffer[]): Buffer {
-  const bytes = Buffer.concat([Buffer.allocUnsafe(fixedBytes).fill(0), ...rest]);
-  bytes.writeUInt32LE(signature, 0);
+  const bytes = Buffer.allocUnsafe(rest.reduce((sum, part) => sum + part.length, fixedBytes));
+  bytes.fill(0).writeUInt32LE(signature, 0);
+  let at = fixedBytes;
+  for (const part of rest) {
+    bytes.set(part, at);
+    at += part.length;
+  }
   return bytes;
 }
 
@@ -96,8 +102,9 @@ function largeSizes(member: ZipMember): number[] {
 }
 
 function zip64Extra(values: readonly number[]): Buffer {
+  if (values.length === 0) return NO_EXTRA;
   const body = longs(values);
-  return body.length === 0 ? body : Buffer.concat([Buffer.from([1, 0, body.length, 0]), body]);
+  return Buffer.concat([Buffer.from([1, 0, body.length, 0]), body]);
 }
 
 function longs(values: readonly number[]): Buffer {
