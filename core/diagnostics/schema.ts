@@ -24,8 +24,8 @@ export interface Schema<Output = unknown> {
 export interface SchemaSubject {
   /** What is checked, as in "[tool.maturin]" or "the `git` source". */
   readonly name: string;
-  /** Where a key below the checked value stands. */
-  readonly locate: (path: KeyPath) => Location | undefined;
+  /** Where something below the checked value stands. `part` asks for its key, not its value. */
+  readonly locate: (path: KeyPath, part?: "key") => Location | undefined;
 }
 
 /** `value` as `schema` reads it, or a located error for its first issue. */
@@ -64,7 +64,7 @@ function outputOf<Output>(
     const known = keysAt(schema as SchemaParts, path.slice(0, -1));
     const listed = known.length > 0 ? `the keys are ${known.join(", ")}` : "remove it";
     throw new DynametaError(`unknown key ${key} in ${subject.name}`, {
-      location,
+      location: subject.locate(path, "key"),
       help: suggest(String(path.at(-1)), known) ?? listed,
     });
   }

@@ -142,13 +142,13 @@ export class Source {
   readonly options: Table;
   readonly location: Location;
   /** Where an option stands, if that is known more exactly than `location`. */
-  readonly locateOption: (path: KeyPath) => Location;
+  readonly locateOption: (path: KeyPath, part?: "key") => Location;
 
   constructor(
     provider: string | AnyProvider,
     options: Table,
     location: Location,
-    locateOption: (path: KeyPath) => Location = () => location,
+    locateOption: (path: KeyPath, part?: "key") => Location = () => location,
   ) {
     this.provider = provider;
     this.options = options;

@@ -7,7 +7,7 @@ import { normalizeName } from "../standards/names.ts";
 import type { Registry, Rule } from "./dialect.ts";
 import { Source } from "./provider.ts";
 
-type Locate = (path: KeyPath) => Location;
+type Locate = Source["locateOption"];
 
 /** Reads a table in the syntax of `[tool.dynameta.dynamic]`. */
 export function readRules(document: TomlDocument, path: KeyPath, registry: Registry): Rule[] {
@@ -30,8 +30,8 @@ export function readFieldRules(
     });
   }
   const sourcesAt = (at: KeyPath): Source[] => {
-    const locate: Locate = (below) =>
-      below.length === 0 ? document.locate(...at) : document.locateKey(...at, ...below);
+    const locate: Locate = (below, part) =>
+      part === "key" ? document.locateKey(...at, ...below) : document.locate(...at, ...below);
     return readSources(document.get(...at), locate, registry);
   };
   const value = document.get(...path);
@@ -47,7 +47,7 @@ export function readSources(value: unknown, locate: Locate, registry: Registry):
   if (!Array.isArray(value)) return [readSource(value, locate, registry)];
   if (value.length === 0) throw notASource("a list of sources may not be empty", locate([]));
   return mapAll(value, (item, index) =>
-    readSource(item, (path) => locate([index, ...path]), registry),
+    readSource(item, (path, part) => locate([index, ...path], part), registry),
   );
 }
 
