@@ -8,6 +8,8 @@ export const LIMITS = {
   fileBytes: 16 * MIB,
   /** One requirement, list of specifiers, licence expression or line of a requirements file. */
   lineLength: MIB,
+  /** Lines with a requirement, in the files of one field. */
+  requirementCount: 200_000,
   includeDepth: 32,
   includeCount: 1000,
   /** Parentheses in a marker, and nested expressions, regex groups, values or sources. */

@@ -50,6 +50,7 @@ class RequirementsReader {
   readonly #openFiles: string[] = [];
   readonly #warnings = new Set<string>();
   #size = 0;
+  #count = 0;
 
   constructor(context: RequirementsContext) {
     this.#context = context;
@@ -82,6 +83,9 @@ class RequirementsReader {
   }
 
   #add(text: string, locate: () => Location): void {
+    if (++this.#count > LIMITS.requirementCount) {
+      throw limitError("the number of requirements", LIMITS.requirementCount);
+    }
     this.requirements.add(standardRequirement(text));
     const variable = /\$\{[A-Z\d_]+\}/.exec(text)?.[0];
     if (variable === undefined) return;

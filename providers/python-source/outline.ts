@@ -86,7 +86,7 @@ export class Outline implements SourceText {
     for (let lineStart = start; lineStart < end; ) {
       const token = tokenizer.next();
       if (token !== undefined && token.kind !== "newline") {
-        tokens.push(token);
+        if (shapesOutline(token)) tokens.push(token);
         continue;
       }
       const [first] = tokens;
@@ -229,4 +229,9 @@ function indentOf(space: string): number {
     else break;
   }
   return column;
+}
+
+/** Inside brackets only names matter here, and a large table of data has millions of other tokens. */
+function shapesOutline({ depth, kind, inner }: Token): boolean {
+  return depth === 0 || kind === "name" || inner !== undefined;
 }

@@ -101,6 +101,10 @@ test("a line is limited in length, however it is continued", async (t) => {
   t.regex(await failureOf(project(text)), /length of a line is past the limit/);
 });
 
+test("the number of requirements is limited", async (t) => {
+  t.regex(await failureOf(project("a\n".repeat(200_001))), /number of requirements is past/);
+});
+
 test("includes are limited in depth and number, and doubling them costs nothing", async (t) => {
   const chain = (length) =>
     Object.fromEntries(
