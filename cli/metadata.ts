@@ -1,9 +1,8 @@
 import { inspectPath } from "../backend/inspect.ts";
 import { diagnosticsOf, printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
-import { suggest } from "../core/diagnostics/suggest.ts";
 import { isTable } from "../core/files/toml.ts";
-import { FIELDS, isField } from "../core/project/fields.ts";
+import { fieldHelp, isField } from "../core/project/fields.ts";
 import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
 import { type Arguments, type Command, UsageError } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";
@@ -68,7 +67,7 @@ function chooseView(args: Arguments, defaultFormat: string): View {
   }
   if (format !== undefined) throw new UsageError("`--field` and `--format` exclude each other");
   if (!isField(field)) {
-    const help = suggest(field, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`;
+    const help = fieldHelp(field);
     throw new UsageError(`unknown field \`${field}\``, help);
   }
   return ({ project }) => {

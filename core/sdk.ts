@@ -10,7 +10,7 @@ export * from "./limits.ts";
 export { deliverSignals, type Interrupted, undoOnSignal } from "./process/signals.ts";
 export { supervise } from "./process/supervise.ts";
 export * from "./project/fields.ts";
-export { usualLicenseFiles } from "./project/license.ts";
+export { defaultLicenseFiles, usualLicenseFiles } from "./project/license.ts";
 export { extendValue } from "./project/merge.ts";
 export { readmeContentType } from "./project/readme.ts";
 export * from "./resolve/dialect.ts";

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import {
   defineProvider,
-  FIELDS,
   type Field,
+  fieldHelp,
   isField,
   isScalarField,
   isTable,
@@ -94,7 +94,7 @@ function fieldsOf({ options: { template, vars = {} }, error, warn }: Context): F
     }
     if (name === "project" && key !== undefined && !isField(key)) {
       throw error(`${quote(key)} is not a field of [project]`, {
-        help: suggest(key, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`,
+        help: fieldHelp(key),
       });
     }
   }

@@ -1,10 +1,6 @@
 import * as v from "valibot";
+import { option } from "../../providers/option.ts";
 import { AUDIT_MODES, BINDINGS } from "./flags.ts";
-
-/** An optional key with its description. */
-export function setting<Schema extends v.GenericSchema>(schema: Schema, description: string) {
-  return v.optional(v.pipe(schema, v.description(description)));
-}
 
 export const strings = v.array(v.string());
 
@@ -41,12 +37,12 @@ const targetSettings = v.strictObject({
 
 /** The keys of `[tool.maturin]`, which `[tool.dynameta]` takes too. */
 export const MATURIN_ENTRIES = {
-  "module-name": setting(v.string(), "The extension's dotted import name, such as `demo._core`"),
-  "python-source": setting(v.string(), "The directory that holds the Python packages"),
-  "python-packages": setting(strings, "More packages to include, from `python-source`"),
-  "manifest-path": setting(v.string(), "The path of the crate's Cargo.toml"),
-  bindings: setting(v.picklist(BINDINGS), "How Python calls the crate; detected by default"),
-  include: setting(
+  "module-name": option(v.string(), "The extension's dotted import name, such as `demo._core`"),
+  "python-source": option(v.string(), "The directory that holds the Python packages"),
+  "python-packages": option(strings, "More packages to include, from `python-source`"),
+  "manifest-path": option(v.string(), "The path of the crate's Cargo.toml"),
+  bindings: option(v.picklist(BINDINGS), "How Python calls the crate; detected by default"),
+  include: option(
     v.array(
       v.union(
         [v.string(), formatPattern, outDirPattern],
@@ -55,16 +51,16 @@ export const MATURIN_ENTRIES = {
     ),
     "More files for the archives, from the project or from a build script's OUT_DIR",
   ),
-  exclude: setting(
+  exclude: option(
     v.array(v.union([v.string(), formatPattern], PATTERN_FORMS)),
     "Files to leave out of the archives",
   ),
-  data: setting(v.string(), "The wheel's data directory; by default `<module-name>.data`"),
-  "sdist-generator": setting(
+  data: option(v.string(), "The wheel's data directory; by default `<module-name>.data`"),
+  "sdist-generator": option(
     v.picklist(["cargo", "git"]),
     "Whether the sdist holds the crate's files or all that git tracks",
   ),
-  features: setting(
+  features: option(
     v.array(
       v.union(
         [v.string(), conditionalFeature],
@@ -73,28 +69,28 @@ export const MATURIN_ENTRIES = {
     ),
     "Cargo features to enable, always or for some Pythons",
   ),
-  "all-features": setting(v.boolean(), "Enable every Cargo feature"),
-  "no-default-features": setting(v.boolean(), "Do not enable the `default` Cargo feature"),
-  profile: setting(v.string(), "The Cargo profile"),
-  "editable-profile": setting(v.string(), "The Cargo profile of editable installs"),
-  locked: setting(v.boolean(), "Require that Cargo.lock is up to date"),
-  frozen: setting(v.boolean(), "Like `locked`, and use no network"),
-  config: setting(strings, "Values for cargo's `--config`"),
-  "unstable-flags": setting(strings, "Values for cargo's `-Z`"),
-  "rustc-args": setting(strings, "Arguments to rustc for the final crate"),
-  targets: setting(v.array(cargoTarget), "Build only these Cargo targets"),
-  strip: setting(v.boolean(), "Strip symbols from what is built"),
-  compatibility: setting(v.string(), "The Linux tag to require, such as `manylinux_2_28`"),
-  manylinux: setting(v.string(), "An older name of `compatibility`"),
-  auditwheel: setting(v.picklist(AUDIT_MODES), "What to do about outside shared libraries"),
-  "skip-auditwheel": setting(v.boolean(), 'An older form of `auditwheel = "skip"`'),
-  target: setting(v.record(v.string(), targetSettings), "Settings by target triple"),
-  "use-base-python": setting(
+  "all-features": option(v.boolean(), "Enable every Cargo feature"),
+  "no-default-features": option(v.boolean(), "Do not enable the `default` Cargo feature"),
+  profile: option(v.string(), "The Cargo profile"),
+  "editable-profile": option(v.string(), "The Cargo profile of editable installs"),
+  locked: option(v.boolean(), "Require that Cargo.lock is up to date"),
+  frozen: option(v.boolean(), "Like `locked`, and use no network"),
+  config: option(strings, "Values for cargo's `--config`"),
+  "unstable-flags": option(strings, "Values for cargo's `-Z`"),
+  "rustc-args": option(strings, "Arguments to rustc for the final crate"),
+  targets: option(v.array(cargoTarget), "Build only these Cargo targets"),
+  strip: option(v.boolean(), "Strip symbols from what is built"),
+  compatibility: option(v.string(), "The Linux tag to require, such as `manylinux_2_28`"),
+  manylinux: option(v.string(), "An older name of `compatibility`"),
+  auditwheel: option(v.picklist(AUDIT_MODES), "What to do about outside shared libraries"),
+  "skip-auditwheel": option(v.boolean(), 'An older form of `auditwheel = "skip"`'),
+  target: option(v.record(v.string(), targetSettings), "Settings by target triple"),
+  "use-base-python": option(
     v.boolean(),
     "Accepted for maturin's sake: a new virtual environment never causes a rebuild",
   ),
-  "include-import-lib": setting(v.boolean(), "On Windows, pack the import library too"),
-  sbom: setting(
+  "include-import-lib": option(v.boolean(), "On Windows, pack the import library too"),
+  sbom: option(
     v.strictObject({
       include: v.optional(strings),
       rust: v.optional(v.boolean()),

@@ -49,7 +49,6 @@ export async function sdistContents(
     ...selection.includedFiles(),
     ...needed,
     // After all the rest, which may have read further files.
-    ...project.inputs,
     ...project.files.inputs,
     ...project.licenseFiles.values(),
   ];

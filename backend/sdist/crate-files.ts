@@ -1,10 +1,11 @@
 import { basename, dirname, join } from "node:path";
 import { isInside, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
+import { textsOf } from "../config/crate.ts";
 import { PatternList } from "../sources/patterns.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { Walk } from "../sources/tree.ts";
-import { type Manifests, textsOf } from "./manifests.ts";
+import type { Manifests } from "./manifests.ts";
 import { compiledRoots } from "./targets.ts";
 
 const DEFAULT_READMES = ["README.md", "README.txt", "README"];

@@ -3,8 +3,9 @@ import { dirname, join } from "node:path";
 import { isInside, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { hasWildcard } from "../../core/files/wildcard.ts";
+import { textsOf } from "../config/crate.ts";
 import { nameMatcher } from "../sources/wildcard.ts";
-import { type Manifests, textsOf } from "./manifests.ts";
+import type { Manifests } from "./manifests.ts";
 
 export interface Crates {
   /** Those that a build may compile. */

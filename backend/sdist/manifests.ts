@@ -88,8 +88,3 @@ function keysBelow(manifest: TomlDocument, path: KeyPath): KeyPath[] {
   const table = manifest.get(...path);
   return isTable(table) ? Object.keys(table).map((key) => [...path, key]) : [];
 }
-
-/** The strings of a list. Whether it is well formed is for cargo to say. */
-export function textsOf(value: unknown): string[] {
-  return Array.isArray(value) ? value.filter((item) => typeof item === "string") : [];
-}

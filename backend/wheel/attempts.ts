@@ -1,9 +1,10 @@
+import { withNotes } from "../../core/diagnostics/diagnostic.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
 import type { Native } from "./compile-all.ts";
-import { fail, isFailure, refuseIfAsked, strictnessOf, withNotes } from "./outcome.ts";
+import { fail, isFailure, refuseIfAsked, strictnessOf } from "./outcome.ts";
 
 /** Compiles by `first`, or else by `retry`, and says which it was. */
 export async function compileOrRetry(

@@ -1,4 +1,4 @@
-import { type DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { type DynametaError, quote, withNotes } from "../../core/diagnostics/diagnostic.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { type BuildPlan, nameOf, type RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
@@ -7,7 +7,7 @@ import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
 import { stemOf } from "./dist-info.ts";
 import { buildNativePart, type NativeContext, type NativePart } from "./native.ts";
-import { isFailure, strictnessOf, withNotes } from "./outcome.ts";
+import { isFailure, strictnessOf } from "./outcome.ts";
 import { canCheckLater, checkUnits, noteBuilt } from "./prerequisites.ts";
 
 /** What was compiled, and for what. */

@@ -1,4 +1,4 @@
-import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError, quote, withNotes } from "../../core/diagnostics/diagnostic.ts";
 import { Interrupted } from "../../core/process/signals.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
@@ -16,11 +16,6 @@ export function isFailure(error: unknown): error is DynametaError {
 /** Why no failure may be forgiven, if none may. `dynameta develop` makes nothing to publish. */
 export function strictnessOf(request: WheelRequest): string | undefined {
   return whyStrict(request.editable ? { ...request, caller: "frontend" } : request);
-}
-
-export function withNotes(error: DynametaError, notes: readonly string[]): DynametaError {
-  const { message, location, help } = error;
-  return new DynametaError(message, { location, notes: [...error.notes, ...notes], help });
 }
 
 /** The project's own words for this moment, if it has any. */

@@ -56,6 +56,11 @@ export function withLocation(error: unknown, location: Location): unknown {
   return error;
 }
 
+export function withNotes(error: DynametaError, notes: readonly string[]): DynametaError {
+  const { message, location, help } = error;
+  return new DynametaError(message, { location, notes: [...error.notes, ...notes], help });
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,8 +1,7 @@
 import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, type Warn } from "../diagnostics/diagnostic.ts";
-import { suggest } from "../diagnostics/suggest.ts";
 import { isTable, type TomlDocument } from "../files/toml.ts";
-import { FIELDS, type Field, isField, isScalarField } from "./fields.ts";
+import { FIELDS, type Field, fieldHelp, isField, isScalarField } from "./fields.ts";
 import { Site } from "./site.ts";
 
 /** What `[project]` says of each field: static, dynamic, both or neither. */
@@ -65,7 +64,7 @@ export class Declaration {
       throw site.error("`name` may not be dynamic", 'write `name = "..."` in [project]');
     }
     if (!isField(field)) {
-      const help = suggest(field, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`;
+      const help = fieldHelp(field);
       throw site.error(`${quote(field)} in \`dynamic\` is no field of [project]`, help);
     }
     if (isScalarField(field) && this.isStatic(field)) {

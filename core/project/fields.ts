@@ -1,3 +1,5 @@
+import { suggest } from "../diagnostics/suggest.ts";
+
 /** Keys of `[project]` that hold one value, and so are either static or dynamic. */
 const SCALAR_FIELDS = [
   "name",
@@ -34,6 +36,11 @@ export type Field = (typeof FIELDS)[number];
 
 export function isField(key: string): key is Field {
   return (FIELDS as readonly string[]).includes(key);
+}
+
+/** What to tell someone who named no field. */
+export function fieldHelp(name: string): string {
+  return suggest(name, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`;
 }
 
 export function isScalarField(field: Field): boolean {

@@ -3,7 +3,7 @@ import { basename, isAbsolute, resolve } from "node:path";
 import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, located, quote } from "../diagnostics/diagnostic.ts";
 import { isInside, type ProjectFiles, relativePosix } from "../files/project-files.ts";
-import { isTable } from "../files/toml.ts";
+import { isTable, type TomlDocument } from "../files/toml.ts";
 import { LINE_BREAK } from "../standards/lines.ts";
 import type { ProjectTable } from "./fields.ts";
 import { readFileOrText } from "./readme.ts";
@@ -32,6 +32,12 @@ export function usualLicenseFiles(root: string): string[] {
     .filter((entry) => !entry.isDirectory())
     .map((entry) => entry.name)
     .sort();
+}
+
+/** Those, after the file that a `license` table names. */
+export function defaultLicenseFiles(root: string, pyproject: TomlDocument): string[] {
+  const named = pyproject.get("project", "license", "file");
+  return [...(typeof named === "string" ? [named] : []), ...usualLicenseFiles(root)];
 }
 
 /**

@@ -1,5 +1,5 @@
 import { faultsOf, throwIfAny } from "../diagnostics/collect.ts";
-import { DynametaError, type Location, quote } from "../diagnostics/diagnostic.ts";
+import { DynametaError, type Location, quote, withNotes } from "../diagnostics/diagnostic.ts";
 import { relativePosix } from "../files/project-files.ts";
 import { Site } from "../project/site.ts";
 import { validateField } from "../project/validate.ts";
@@ -111,13 +111,9 @@ async function toPart(
     return { value, perWheel, provenance: { ...provenance, files, passedOver } };
   } catch (error) {
     const note = `the ${quote(name)} source at ${show(source.location, session)} gave this for \`${field}\``;
-    throwIfAny(faultsOf(error).map((fault) => withNote(fault, note)));
+    throwIfAny(faultsOf(error).map((fault) => withNotes(fault, [note])));
     throw error;
   }
-}
-
-function withNote({ message, location, notes, help }: DynametaError, note: string): DynametaError {
-  return new DynametaError(message, { location, notes: [...notes, note], help });
 }
 
 function noValueError(tried: readonly Tried[], session: Session): DynametaError {

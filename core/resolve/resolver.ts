@@ -2,7 +2,7 @@ import { faultsOf } from "../diagnostics/collect.ts";
 import { DynametaError, type Location } from "../diagnostics/diagnostic.ts";
 import { Declaration } from "../project/declaration.ts";
 import { FIELDS, type Field, isField } from "../project/fields.ts";
-import { usualLicenseFiles } from "../project/license.ts";
+import { defaultLicenseFiles } from "../project/license.ts";
 import { type FieldValue, validateField } from "../project/validate.ts";
 import { Evaluator, type FieldTask } from "./evaluator.ts";
 import { partsFromRules } from "./from-rules.ts";
@@ -146,8 +146,7 @@ export class Resolver {
 
   async #defaultLicenseFiles(): Promise<Part> {
     const { pyproject, files, root } = this.#session.opened;
-    const named = pyproject.get("project", "license", "file");
-    const paths = [...(typeof named === "string" ? [named] : []), ...usualLicenseFiles(root)];
+    const paths = defaultLicenseFiles(root, pyproject);
     const site = this.declaration.staticSite("license-files").holding(paths);
     const value = await validateField("license-files", site, { files, isImplied: true });
     return fixedPart(value, { field: "license-files", source: "default" });

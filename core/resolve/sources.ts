@@ -2,7 +2,7 @@ import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { isTable, type KeyPath, type Table, type TomlDocument } from "../files/toml.ts";
-import { FIELDS, type Field, isField, isTableField } from "../project/fields.ts";
+import { type Field, fieldHelp, isField, isTableField } from "../project/fields.ts";
 import { normalizeName } from "../standards/names.ts";
 import type { Registry, Rule } from "./dialect.ts";
 import { Source } from "./provider.ts";
@@ -26,7 +26,7 @@ export function readFieldRules(
   if (!isField(field)) {
     throw new DynametaError(`${quote(field)} is no field of [project]`, {
       location: document.locateKey(...path),
-      help: suggest(field, FIELDS) ?? `the fields are ${FIELDS.join(", ")}`,
+      help: fieldHelp(field),
     });
   }
   const sourcesAt = (at: KeyPath): Source[] => {

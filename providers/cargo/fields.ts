@@ -1,6 +1,7 @@
 import { dirname, extname, resolve } from "node:path";
 import {
   DynametaError,
+  defaultLicenseFiles,
   type Field,
   formatVersion,
   licenseExpression,
@@ -9,7 +10,6 @@ import {
   quote,
   relativePosix,
   type TomlDocument,
-  usualLicenseFiles,
   valueAt,
 } from "../../core/sdk.ts";
 import { peopleIn } from "../dialects/people.ts";
@@ -123,12 +123,7 @@ async function licenseFiles(crate: Crate, context: Context): Promise<string[] | 
   const found = await crate.get("license-file");
   if (found === undefined) return undefined;
   const own = relativePosix(context.root, await existingFile(found, context));
-  const named = context.pyproject.get("project", "license", "file");
-  const others = [
-    ...(typeof named === "string" ? [named] : []),
-    ...usualLicenseFiles(context.root),
-  ];
-  return [...new Set([own, ...others])];
+  return [...new Set([own, ...defaultLicenseFiles(context.root, context.pyproject)])];
 }
 
 const URL_LABELS = {

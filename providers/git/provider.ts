@@ -9,6 +9,7 @@ import {
   quote,
   relativePosix,
 } from "../../core/sdk.ts";
+import { option } from "../option.ts";
 import { ARCHIVAL_FILE, type Archival, readArchival } from "./archival.ts";
 import { findNearestTag, highestTag, type TagReader } from "./nearest-tag.ts";
 import { Repository } from "./repository.ts";
@@ -18,13 +19,13 @@ import { compileTagPattern } from "./tag-pattern.ts";
 import { versionFile } from "./version-file.ts";
 import { findWorkTree } from "./work-tree.ts";
 
-const optionalText = (description: string) =>
-  v.optional(v.pipe(v.string(), v.description(description)));
-
 const options = v.strictObject({
   git: v.pipe(v.literal(true), v.description("Take the version from the nearest tag")),
-  "tag-prefix": optionalText("What this project's tags start with, such as `core/`"),
-  "tag-regex": optionalText("A Python regex; its only group, or `version`, is a tag's version"),
+  "tag-prefix": option(v.string(), "What this project's tags start with, such as `core/`"),
+  "tag-regex": option(
+    v.string(),
+    "A Python regex; its only group, or `version`, is a tag's version",
+  ),
   "version-scheme": v.optional(
     v.pipe(
       versionSchemeName,
@@ -41,8 +42,8 @@ const options = v.strictObject({
       v.description("The part after `+`, as in setuptools-scm; default `node-and-date`"),
     ),
   ),
-  "version-file": optionalText("A file that gets the version, in the archives only"),
-  "version-file-template": optionalText("Its text, with `{version}` and `{version_tuple}`"),
+  "version-file": option(v.string(), "A file that gets the version, in the archives only"),
+  "version-file-template": option(v.string(), "Its text, with `{version}` and `{version_tuple}`"),
 });
 
 type Context = ProviderContext<v.InferOutput<typeof options>>;

@@ -1,0 +1,6 @@
+import * as v from "valibot";
+
+/** An optional key, with the description that the JSON Schema and `dynameta providers` show. */
+export function option<Schema extends v.GenericSchema>(schema: Schema, description: string) {
+  return v.optional(v.pipe(schema, v.description(description)));
+}
