@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import * as v from "valibot";
 import { defineProvider, lineAt, quote } from "../core/sdk.ts";
-import { PythonRegex } from "./python-patterns/regex.ts";
+import { PythonRegex } from "../static-python/patterns/regex.ts";
 import { interpretText } from "./text/by-field.ts";
 import { contentTypeOption } from "./text/readme.ts";
 

@@ -12,7 +12,7 @@ import {
   suggest,
   valueAt,
 } from "../core/sdk.ts";
-import { type FormatField, formatPython, parseFormat } from "./python-patterns/format.ts";
+import { type FormatField, formatPython, parseFormat } from "../static-python/patterns/format.ts";
 import { interpretText } from "./text/by-field.ts";
 import { mapStrings } from "./text/map-strings.ts";
 import { contentTypeOption } from "./text/readme.ts";

@@ -53,7 +53,7 @@ function inPyproject({ pyproject }: OpenedProject): Given | undefined {
 
 async function inSetupCfg({ root, files }: OpenedProject): Promise<Given | undefined> {
   if (!files.exists("setup.cfg")) return undefined;
-  const { parseConfig } = await import("../../providers/text/configparser.ts");
+  const { parseConfig } = await import("../../static-python/configparser.ts");
   const config = parseConfig(files.readText("setup.cfg"), join(root, "setup.cfg"));
   const section = config.get("bdist_wheel");
   return section?.get("py_limited_api") ?? section?.get("py-limited-api");
@@ -62,7 +62,7 @@ async function inSetupCfg({ root, files }: OpenedProject): Promise<Given | undef
 async function inSetupPy({ root, files }: OpenedProject, warn: Warn): Promise<Given | undefined> {
   const text = files.exists("setup.py") ? files.readText("setup.py", "python") : "";
   if (!text.includes("bdist_wheel") || !text.includes("py_limited_api")) return undefined;
-  const { scanSetupPy } = await import("../../providers/python-source/setup-py.ts");
+  const { scanSetupPy } = await import("../../dialects/setuptools/scan-setup-py.ts");
   const options = (await scanSetupPy(text, join(root, "setup.py"))).keywords.get("options");
   if (options === undefined) return undefined;
   try {

@@ -1,8 +1,12 @@
 import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
 import { lineAt } from "../../core/files/decode.ts";
 import type { KeyPath, Table } from "../../core/files/toml.ts";
-import { type GivenArgument, Imported, importedIn } from "../../providers/python-source/certain.ts";
-import { namedArguments, scanSetupPy } from "../../providers/python-source/setup-py.ts";
+import {
+  type GivenArgument,
+  Imported,
+  importedIn,
+} from "../../dialects/setuptools/literal-arguments.ts";
+import { namedArguments, scanSetupPy } from "../../dialects/setuptools/scan-setup-py.ts";
 import type { ForeignTable } from "../overrides/foreign.ts";
 import { EXTENSION_MENTION } from "./foreign-extensions.ts";
 

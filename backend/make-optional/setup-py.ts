@@ -1,14 +1,14 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { definedName, readAssignment } from "../../providers/python-source/bindings.ts";
+import { definedName, readAssignment } from "../../static-python/syntax/bindings.ts";
 import {
   type Argument,
   type Call,
   findUses,
   type OtherUse,
-} from "../../providers/python-source/calls.ts";
-import { readImports } from "../../providers/python-source/imports.ts";
-import { type Line, linesIn, Outline } from "../../providers/python-source/outline.ts";
-import { locate, splitTokens } from "../../providers/python-source/tokens.ts";
+} from "../../static-python/syntax/calls.ts";
+import { readImports } from "../../static-python/syntax/imports.ts";
+import { type Line, linesIn, Outline } from "../../static-python/syntax/outline.ts";
+import { locate, splitTokens } from "../../static-python/syntax/tokens.ts";
 import { RUST_CLASSES } from "../config/setup-py.ts";
 import { type Edit, endOfLine, insertion, lineEndOf, type Plan } from "./edit.ts";
 

@@ -4,7 +4,7 @@ import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { type KeyPath, valueAt } from "../../core/files/toml.ts";
 import { normalizeSpecifiers, satisfies } from "../../core/standards/specifier.ts";
 import manifest from "../../package.json" with { type: "json" };
-import { PythonRegex } from "../../providers/python-patterns/regex.ts";
+import { PythonRegex } from "../../static-python/patterns/regex.ts";
 import type { BuildFacts } from "./facts.ts";
 import type { conditionsSchema } from "./schema.ts";
 import { isTruthy, settingValues } from "./truth.ts";

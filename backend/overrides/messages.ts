@@ -7,7 +7,7 @@ import {
   type FormatField,
   formatPython,
   parseFormat,
-} from "../../providers/python-patterns/format.ts";
+} from "../../static-python/patterns/format.ts";
 import type { Interpreter } from "../request.ts";
 import type { BuildFacts } from "./facts.ts";
 

@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import { defineProvider, type ProviderContext, quote } from "../../core/sdk.ts";
+import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-literal.ts";
+import type { PythonModule } from "../../static-python/evaluate/module.ts";
+import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
 import { contentTypeOption } from "../text/readme.ts";
-import { fieldValue } from "./field-value.ts";
-import { takeLiteral, topAssignments } from "./first-literal.ts";
-import type { PythonModule } from "./module.ts";
-import { openModule, readGlobal } from "./read.ts";
+import { fieldValue } from "./field-value.ts.keep";
 
 const options = v.strictObject({
   attr: v.pipe(

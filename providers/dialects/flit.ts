@@ -13,11 +13,11 @@ import {
   Source,
   satisfies,
 } from "../../core/sdk.ts";
+import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-literal.ts";
+import type { PythonModule } from "../../static-python/evaluate/module.ts";
+import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
+import { Outline } from "../../static-python/syntax/outline.ts";
 import { fieldValue } from "../attr/field-value.ts";
-import { takeLiteral, topAssignments } from "../attr/first-literal.ts";
-import type { PythonModule } from "../attr/module.ts";
-import { openModule, readGlobal } from "../attr/read.ts";
-import { Outline } from "../python-source/outline.ts";
 import { toolOf } from "./backends.ts";
 
 type Context = ProviderContext<unknown>;

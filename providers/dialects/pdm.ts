@@ -78,7 +78,7 @@ async function callSources({ pyproject }: DialectContext, written?: string): Pro
   const location = pyproject.locate(...VERSION, "getter");
   const [, name = "", call = ""] = /^([^:]*):(.*)$/s.exec(table.getter) ?? [];
   const source = computedSource("pdm", location, async (context) => {
-    const { openModule, readExpression } = await import("../attr/read.ts");
+    const { openModule, readExpression } = await import("../../static-python/evaluate/read.ts");
     const module = await openModule(context, name.split("."), {}, ["."]);
     if (module === undefined)
       return context.resolveSource(needsRunningSource("pdm's `getter`", location));

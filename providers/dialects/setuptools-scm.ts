@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import type { DialectContext, KeyPath, Location, Rule, Table } from "../../core/sdk.ts";
+import type { SetupScan } from "../../dialects/setuptools/scan-setup-py.ts";
 import { scmSource } from "../git/scm-source.ts";
-import type { SetupScan } from "../python-source/setup-py.ts";
 import { toolOf } from "./backends.ts";
 
 const TABLES = ["setuptools_scm", "vcs-versioning"];
@@ -32,7 +32,7 @@ export default async function setuptoolsScm(context: DialectContext): Promise<Ru
 
 async function scanSetup(context: DialectContext): Promise<SetupScan | undefined> {
   if (!(await context.exists("setup.py"))) return undefined;
-  const { scanSetupPy } = await import("../python-source/setup-py.ts");
+  const { scanSetupPy } = await import("../../dialects/setuptools/scan-setup-py.ts");
   return scanSetupPy(await context.readText("setup.py", "python"), join(context.root, "setup.py"));
 }
 
@@ -45,7 +45,9 @@ async function setuptoolsGivesVersion(context: DialectContext, options: Table): 
   const isWritten = (path: unknown) => written.some((p) => basename(p) === basename(String(path)));
   if (typeof directive.attr !== "string") return ![directive.file].flat().some(isWritten);
 
-  const { configuredDirectories, ModuleFinder } = await import("../attr/finder.ts");
+  const { configuredDirectories, ModuleFinder } = await import(
+    "../../static-python/evaluate/finder.ts"
+  );
   const names = directive.attr.trim().split(".");
   const finder = new ModuleFinder(context, configuredDirectories(context.pyproject));
   const module = await finder.find(names.slice(0, -1));

@@ -1,5 +1,5 @@
 import { type Location, lineAt, located, quote, type Source } from "../../core/sdk.ts";
-import { PythonRegex } from "../python-patterns/regex.ts";
+import { PythonRegex } from "../../static-python/patterns/regex.ts";
 import { computedSource } from "./computed.ts";
 
 export interface VersionPattern {

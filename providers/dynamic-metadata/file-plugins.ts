@@ -11,9 +11,9 @@ import {
   limitError,
   quote,
 } from "../../core/sdk.ts";
+import { formatPython, parseFormat } from "../../static-python/patterns/format.ts";
+import { type PythonMatch, PythonRegex } from "../../static-python/patterns/regex.ts";
 import { logicalLines } from "../file/pip-lines.ts";
-import { formatPython, parseFormat } from "../python-patterns/format.ts";
-import { type PythonMatch, PythonRegex } from "../python-patterns/regex.ts";
 import { excerpt } from "../text/excerpt.ts";
 import type { Entry, EntryConfig } from "./entry.ts";
 import { entryFor, readSettings } from "./settings.ts";

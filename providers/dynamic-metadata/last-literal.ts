@@ -1,8 +1,8 @@
 import { DynametaError, quote } from "../../core/sdk.ts";
-import { readAssignment } from "../python-source/bindings.ts";
-import { literalValue, parseExpression } from "../python-source/expression.ts";
-import { Outline } from "../python-source/outline.ts";
-import { locate } from "../python-source/tokens.ts";
+import { readAssignment } from "../../static-python/syntax/bindings.ts";
+import { literalValue, parseExpression } from "../../static-python/syntax/expression.ts";
+import { Outline } from "../../static-python/syntax/outline.ts";
+import { locate } from "../../static-python/syntax/tokens.ts";
 
 /** The literal of the last plain assignment to `name` at the top of a module. */
 export async function lastLiteral(text: string, file: string, name: string): Promise<unknown> {

@@ -11,9 +11,9 @@ import {
   Source,
   type Table,
 } from "../../core/sdk.ts";
-import { formatPython, parseFormat } from "../python-patterns/format.ts";
-import { PythonRegex } from "../python-patterns/regex.ts";
-import { substitute } from "../python-patterns/replacement.ts";
+import { formatPython, parseFormat } from "../../static-python/patterns/format.ts";
+import { PythonRegex } from "../../static-python/patterns/regex.ts";
+import { substitute } from "../../static-python/patterns/replacement.ts";
 import { mapStrings } from "../text/map-strings.ts";
 import { type Entry, type EntryConfig, type Step, settableField } from "./entry.ts";
 import { entryFor, readSettings } from "./settings.ts";

@@ -9,7 +9,7 @@ import {
   Source,
   type Table,
 } from "../../core/sdk.ts";
-import { PythonRegex } from "../python-patterns/regex.ts";
+import { PythonRegex } from "../../static-python/patterns/regex.ts";
 import { countCommits } from "./describe.ts";
 import { UNSHALLOW } from "./nearest-tag.ts";
 import { Repository } from "./repository.ts";

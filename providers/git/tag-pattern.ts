@@ -16,7 +16,7 @@ export function lenientTagPattern(tag: string): TagMatch | undefined {
 
 /** A Python regex, matched from the tag's start. Its only group, or `version`, is the version. */
 export async function compileTagPattern(pattern: string): Promise<TagPattern> {
-  const { PythonRegex } = await import("../python-patterns/regex.ts");
+  const { PythonRegex } = await import("../../static-python/patterns/regex.ts");
   const regex = new PythonRegex(pattern);
   const group = regex.groupCount === 1 ? 1 : regex.groupNames.get("version");
   if (group === undefined) {

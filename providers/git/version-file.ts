@@ -71,7 +71,7 @@ export function versionFileSource(
 }
 
 async function fill(template: string, text: string): Promise<string> {
-  const { formatPython, parseFormat } = await import("../python-patterns/format.ts");
+  const { formatPython, parseFormat } = await import("../../static-python/patterns/format.ts");
   const version = requireVersion(text);
   const parts = versionParts(version);
   const node = version.local?.split(".").find((segment) => /^g[\da-f]{7,}$/.test(segment));

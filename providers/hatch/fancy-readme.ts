@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { type DialectContext, located, type Source } from "../../core/sdk.ts";
+import { PythonRegex } from "../../static-python/patterns/regex.ts";
+import { substitute } from "../../static-python/patterns/replacement.ts";
 import { computedSource, readTable } from "../dialects/computed.ts";
-import { PythonRegex } from "../python-patterns/regex.ts";
-import { substitute } from "../python-patterns/replacement.ts";
 import { excerpt } from "../text/excerpt.ts";
 
 const TABLE = ["tool", "hatch", "metadata", "hooks", "fancy-pypi-readme"];

@@ -6,10 +6,10 @@ import {
   type Rule,
   Source,
 } from "../../core/sdk.ts";
+import { formatPython } from "../../static-python/patterns/format.ts";
 import { readTable } from "../dialects/computed.ts";
 import { Repository } from "../git/repository.ts";
 import { findWorkTree } from "../git/work-tree.ts";
-import { formatPython } from "../python-patterns/format.ts";
 
 const schema = v.object({ urls: v.optional(v.record(v.string(), v.string()), {}) });
 

@@ -70,7 +70,7 @@ function codeRule({ pyproject }: DialectContext): Rule {
     }),
   );
   const source = computedSource("hatch", pyproject.locate(...TABLE), async (context) => {
-    const { openFile, readExpression } = await import("../attr/read.ts");
+    const { openFile, readExpression } = await import("../../static-python/evaluate/read.ts");
     const module = await openFile(context, table.path, table["search-paths"]);
     if (module === undefined)
       return context.nothing(`there is no Python file ${quote(table.path)}`);

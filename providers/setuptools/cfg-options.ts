@@ -1,7 +1,7 @@
 /** How setuptools reads the keys and values of `setup.cfg`. */
 
 import { DynametaError, type Location, quote } from "../../core/sdk.ts";
-import { type Config, interpolate, sectionOf } from "../text/configparser.ts";
+import { type Config, interpolate, sectionOf } from "../../static-python/configparser.ts";
 
 export interface Option {
   /** Interpolated only when it is read, as a stray `%` must not fail a field that is not wanted. */

@@ -14,9 +14,9 @@ import {
   type Rule,
   type Table,
 } from "../../core/sdk.ts";
+import { parseConfig } from "../../static-python/configparser.ts";
 import { computedSource } from "../dialects/computed.ts";
 import { separatePeople } from "../dialects/people.ts";
-import { parseConfig } from "../text/configparser.ts";
 import type { Keywords } from "./directives.ts";
 
 type Context = ProviderContext<unknown>;

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { type DialectContext, Source } from "../../core/sdk.ts";
+import { type Config, parseConfig } from "../../static-python/configparser.ts";
 import { computedSource } from "../dialects/computed.ts";
 import { needsRunningSource } from "../dialects/needs-running.ts";
-import { type Config, parseConfig } from "../text/configparser.ts";
 import { dictionaryOf, entriesOf, listOf, type Option, optionsOf } from "./cfg-options.ts";
 import {
   attrSource,

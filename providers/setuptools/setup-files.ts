@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { type DialectContext, isTable, type Source } from "../../core/sdk.ts";
+import type { SetupKeyword, SetupScan } from "../../dialects/setuptools/scan-setup-py.ts";
 import { computedSource } from "../dialects/computed.ts";
 import { needsRunningSource } from "../dialects/needs-running.ts";
-import type { SetupKeyword, SetupScan } from "../python-source/setup-py.ts";
 import type { Keywords, PackageDirectories } from "./directives.ts";
 import { byExtra, CONDITIONAL, METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
 import { SetupCfg } from "./setup-cfg.ts";
@@ -59,7 +59,7 @@ async function scanIfNeeded(context: DialectContext): Promise<SetupScan | undefi
   const matters = (keyword: string) =>
     !keyword.startsWith("license_file") || text.includes(keyword);
   if (!wantedKeywords(context).some(matters)) return undefined;
-  const { scanSetupPy } = await import("../python-source/setup-py.ts");
+  const { scanSetupPy } = await import("../../dialects/setuptools/scan-setup-py.ts");
   return scanSetupPy(text, resolve(context.root, "setup.py"));
 }
 

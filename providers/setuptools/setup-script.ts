@@ -1,15 +1,15 @@
 /** The arguments of `setup()` that are no literals, but are certain all the same. */
 
 import { DynametaError, type ProjectReader } from "../../core/sdk.ts";
-import { Evaluation } from "../attr/evaluation.ts";
-import { evaluateTokens } from "../attr/execute.ts";
-import { ModuleFinder } from "../attr/finder.ts";
-import { checkInterference } from "../attr/interference.ts";
-import { plainData } from "../attr/read.ts";
-import { holdsPlace, scriptLibrary } from "../attr/script-library.ts";
-import { cannot, Uncertain } from "../attr/values.ts";
-import { type Call, findUses } from "../python-source/calls.ts";
-import { type Outline, topStatement } from "../python-source/outline.ts";
+import { ModuleFinder } from "../../static-python/evaluate/finder.ts";
+import { checkInterference } from "../../static-python/evaluate/interference.ts";
+import { Evaluation } from "../../static-python/evaluate/interpreter-state.ts";
+import { plainData } from "../../static-python/evaluate/read.ts";
+import { holdsPlace, scriptLibrary } from "../../static-python/evaluate/script-library.ts";
+import { evaluateTokens } from "../../static-python/evaluate/statements.ts";
+import { cannot, Uncertain } from "../../static-python/evaluate/values.ts";
+import { type Call, findUses } from "../../static-python/syntax/calls.ts";
+import { type Outline, topStatement } from "../../static-python/syntax/outline.ts";
 
 /** A script that names one of these may change its files, or which ones a path or import means. */
 const UNSETTLING = [

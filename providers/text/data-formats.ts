@@ -13,7 +13,7 @@ import {
   type ProjectReader,
   valueAt,
 } from "../../core/sdk.ts";
-import { parseConfig, sectionOf } from "./configparser.ts";
+import { parseConfig, sectionOf } from "../../static-python/configparser.ts";
 
 export interface DataFile {
   readonly tree: unknown;

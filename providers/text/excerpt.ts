@@ -1,5 +1,5 @@
 import { DynametaError, quote } from "../../core/sdk.ts";
-import { PythonRegex } from "../python-patterns/regex.ts";
+import { PythonRegex } from "../../static-python/patterns/regex.ts";
 
 /** The keys with which readme plugins cut a fragment out of a file. */
 export interface Cuts {

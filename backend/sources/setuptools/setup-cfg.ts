@@ -7,7 +7,7 @@ import {
   type Option,
   optionsOf,
 } from "../../../providers/setuptools/cfg-options.ts";
-import { type Config, parseConfig } from "../../../providers/text/configparser.ts";
+import { type Config, parseConfig } from "../../../static-python/configparser.ts";
 import type { Setting } from "./declared.ts";
 
 type Read = (option: Option, config: Config) => unknown;

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { DynametaError, quote, type Warn } from "../../../core/diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../../../core/files/project-files.ts";
 import type { Table } from "../../../core/files/toml.ts";
-import { Imported, importedIn } from "../../../providers/python-source/certain.ts";
-import { namedArguments, scanSetupPy } from "../../../providers/python-source/setup-py.ts";
+import { Imported, importedIn } from "../../../dialects/setuptools/literal-arguments.ts";
+import { namedArguments, scanSetupPy } from "../../../dialects/setuptools/scan-setup-py.ts";
 import type { Setting } from "./declared.ts";
 
 /** Keywords of `setup()`, and their names in `[tool.setuptools]`. */

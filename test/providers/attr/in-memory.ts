@@ -1,5 +1,5 @@
 import { DynametaError, TomlDocument } from "../../../core/sdk.ts";
-import { openModule, readGlobal } from "../../../providers/attr/read.ts";
+import { openModule, readGlobal } from "../../../static-python/evaluate/read.ts";
 
 /** `pkg.V` of a package whose files are given by name, or the error that it gets. */
 export async function evaluatePackage(modules) {

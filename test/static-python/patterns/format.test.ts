@@ -1,5 +1,5 @@
 import test from "ava";
-import { formatPython } from "../../../providers/python-patterns/format.ts";
+import { formatPython } from "../../../static-python/patterns/format.ts";
 import { python } from "../../support/python.ts";
 import {
   damaged,

@@ -1,8 +1,8 @@
 /** Which lines of a module may bind a global. Tokens decide, so no syntax can hide one. */
 
 import { quote } from "../../core/sdk.ts";
-import { boundNames, definedName } from "../python-source/bindings.ts";
-import { enclosingScopes, type Line, type Outline, opensScope } from "../python-source/outline.ts";
+import { boundNames, definedName } from "../syntax/bindings.ts";
+import { enclosingScopes, type Line, type Outline, opensScope } from "../syntax/outline.ts";
 import {
   bracketItems,
   closingIndex,
@@ -10,7 +10,7 @@ import {
   locate,
   type Token,
   withInner,
-} from "../python-source/tokens.ts";
+} from "../syntax/tokens.ts";
 import { Uncertain } from "./values.ts";
 
 export interface Binder {

@@ -1,14 +1,14 @@
 /** `class Name(NamedTuple)`, in which projects keep the parts of their version. */
 
 import { quote } from "../../core/sdk.ts";
-import { definedName } from "../python-source/bindings.ts";
-import { readImports } from "../python-source/imports.ts";
-import type { Line } from "../python-source/outline.ts";
-import { splitTokens } from "../python-source/tokens.ts";
-import { evaluateTokens } from "./execute.ts";
+import { definedName } from "../syntax/bindings.ts";
+import { readImports } from "../syntax/imports.ts";
+import type { Line } from "../syntax/outline.ts";
+import { splitTokens } from "../syntax/tokens.ts";
 import { functionAt } from "./functions.ts";
 import { nativeFunction } from "./native.ts";
 import type { Frame } from "./scope.ts";
+import { evaluateTokens } from "./statements.ts";
 import { type Callable, cannot, type Instance, Uncertain, type Value } from "./values.ts";
 
 /** Defining any other special method changes how an instance is made or read. */

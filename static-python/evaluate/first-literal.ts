@@ -1,8 +1,8 @@
 import { type ProviderContext, quote } from "../../core/sdk.ts";
-import { boundNames, readAssignment } from "../python-source/bindings.ts";
-import { literalValue, parseExpression } from "../python-source/expression.ts";
-import { enclosingScopes, type Line, type Outline } from "../python-source/outline.ts";
-import { locate } from "../python-source/tokens.ts";
+import { boundNames, readAssignment } from "../syntax/bindings.ts";
+import { literalValue, parseExpression } from "../syntax/expression.ts";
+import { enclosingScopes, type Line, type Outline } from "../syntax/outline.ts";
+import { locate } from "../syntax/tokens.ts";
 
 export interface TopAssignment {
   readonly line: Line;

@@ -1,14 +1,14 @@
 import { type Location, quote } from "../../core/sdk.ts";
-import { type Expression, literalValue, parseExpression } from "../python-source/expression.ts";
-import { readImports } from "../python-source/imports.ts";
-import { type Line, type Outline, topStatement } from "../python-source/outline.ts";
-import { locate, type Token } from "../python-source/tokens.ts";
+import { type Expression, literalValue, parseExpression } from "../syntax/expression.ts";
+import { readImports } from "../syntax/imports.ts";
+import { type Line, type Outline, topStatement } from "../syntax/outline.ts";
+import { locate, type Token } from "../syntax/tokens.ts";
 import { type Binder, Binders } from "./binders.ts";
-import type { Evaluation } from "./evaluation.ts";
-import { executeBlock } from "./execute.ts";
 import type { ModuleFile } from "./finder.ts";
 import { absoluteName, keepUncertain, starImported } from "./imports.ts";
+import type { Evaluation } from "./interpreter-state.ts";
 import { type Frame, Scope } from "./scope.ts";
+import { executeBlock } from "./statements.ts";
 import { freeze, Uncertain, type Value } from "./values.ts";
 
 /** A value, and the line that bound it. */

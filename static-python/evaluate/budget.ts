@@ -1,6 +1,6 @@
 import { LIMITS, limitError } from "../../core/sdk.ts";
-import type { Line, Outline } from "../python-source/outline.ts";
-import { locate, type Token, withInner } from "../python-source/tokens.ts";
+import type { Line, Outline } from "../syntax/outline.ts";
+import { locate, type Token, withInner } from "../syntax/tokens.ts";
 import { sizeOf, type Value } from "./values.ts";
 
 const BASE_STEPS = 200_000;

@@ -1,5 +1,5 @@
 import { quote } from "../../core/sdk.ts";
-import type { Expression, Loop } from "../python-source/expression.ts";
+import type { Expression, Loop } from "../syntax/expression.ts";
 import { asCallable, builtin } from "./builtins.ts";
 import { formatField } from "./format.ts";
 import { memberOf } from "./imports.ts";

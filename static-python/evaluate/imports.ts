@@ -1,6 +1,6 @@
 import { quote } from "../../core/sdk.ts";
-import { type Import, readImports } from "../python-source/imports.ts";
-import type { Line } from "../python-source/outline.ts";
+import { type Import, readImports } from "../syntax/imports.ts";
+import type { Line } from "../syntax/outline.ts";
 import { builtin } from "./builtins.ts";
 import type { PythonModule } from "./module.ts";
 import { type Frame, globalsOf, known } from "./scope.ts";

@@ -1,8 +1,8 @@
 import test from "ava";
 import fc from "fast-check";
-import { DynametaError } from "../../../core/sdk.ts";
-import { interpolate, parseConfig, sectionOf } from "../../../providers/text/configparser.ts";
-import { python } from "../../support/python.ts";
+import { DynametaError } from "../../core/sdk.ts";
+import { interpolate, parseConfig, sectionOf } from "../../static-python/configparser.ts";
+import { python } from "../support/python.ts";
 
 const CONFIGPARSER = `
 import configparser

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import { DynametaError, type Location, type ProviderContext, quote } from "../../core/sdk.ts";
-import { evaluate } from "./evaluate.ts";
-import { Evaluation } from "./evaluation.ts";
+import { evaluate } from "./expressions.ts";
 import { configuredDirectories, ModuleFinder, type PackageDirectories } from "./finder.ts";
 import { checkInterference } from "./interference.ts";
+import { Evaluation } from "./interpreter-state.ts";
 import type { PythonModule } from "./module.ts";
 import { Dict, isIndexable, typeName, Uncertain, type Value } from "./values.ts";
 
@@ -40,7 +40,7 @@ export async function readExpression(
   text: string,
 ): Promise<unknown> {
   if (/^[A-Za-z_]\w*$/.test(text)) return readGlobal(context, module, text);
-  const { parseWithGrammar } = await import("../python-source/grammar.ts");
+  const { parseWithGrammar } = await import("../syntax/grammar.ts");
   try {
     const expression = await parseWithGrammar(text.trim());
     const value = await evaluate(expression, module.frameAt(Number.POSITIVE_INFINITY));

@@ -1,5 +1,5 @@
 import { DynametaError, LIMITS, type Location, limitError } from "../../core/sdk.ts";
-import type { Constant } from "../python-source/expression.ts";
+import type { Constant } from "../syntax/expression.ts";
 import type { PythonModule } from "./module.ts";
 import type { Frame } from "./scope.ts";
 

@@ -3,7 +3,7 @@
  * deeper indentation continues a value, and `#` and `;` start a comment only at a line's start.
  */
 
-import { DynametaError, LIMITS, type Location, limitError, quote } from "../../core/sdk.ts";
+import { DynametaError, LIMITS, type Location, limitError, quote } from "../core/sdk.ts";
 
 export interface ConfigValue {
   /** Stripped, with continuation lines joined by `\n`, and not interpolated. */

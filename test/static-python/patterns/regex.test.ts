@@ -1,7 +1,7 @@
 import test from "ava";
 import fc from "fast-check";
-import { PythonRegex } from "../../../providers/python-patterns/regex.ts";
-import { substitute } from "../../../providers/python-patterns/replacement.ts";
+import { PythonRegex } from "../../../static-python/patterns/regex.ts";
+import { substitute } from "../../../static-python/patterns/replacement.ts";
 import { python } from "../../support/python.ts";
 import {
   damaged,

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { LIMITS, type Location, limitError, type ProjectReader } from "../../core/sdk.ts";
-import type { Call } from "../python-source/calls.ts";
-import { Outline } from "../python-source/outline.ts";
+import type { Call } from "../syntax/calls.ts";
+import { Outline } from "../syntax/outline.ts";
 import { Budget } from "./budget.ts";
 import type { ModuleFile, ModuleFinder } from "./finder.ts";
 import { PythonModule } from "./module.ts";

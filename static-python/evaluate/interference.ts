@@ -1,15 +1,15 @@
 /** Checks, once a value is worked out, that nothing changes what went into it without assigning. */
 
 import { quote } from "../../core/sdk.ts";
-import { targetsOf } from "../python-source/bindings.ts";
-import { readImports } from "../python-source/imports.ts";
-import { enclosingScopes, type Line, topStatement } from "../python-source/outline.ts";
-import { dottedNameEndingAt, type Token, withInner } from "../python-source/tokens.ts";
+import { targetsOf } from "../syntax/bindings.ts";
+import { readImports } from "../syntax/imports.ts";
+import { enclosingScopes, type Line, topStatement } from "../syntax/outline.ts";
+import { dottedNameEndingAt, type Token, withInner } from "../syntax/tokens.ts";
 import { dormantUnder } from "./binders.ts";
-import type { Evaluation } from "./evaluation.ts";
-import { evaluateTokens } from "./execute.ts";
 import { keepUncertain } from "./imports.ts";
+import type { Evaluation } from "./interpreter-state.ts";
 import { PythonModule } from "./module.ts";
+import { evaluateTokens } from "./statements.ts";
 import { isMutable, typeName, Uncertain } from "./values.ts";
 
 /** Each takes an object, and can set any of its attributes. */

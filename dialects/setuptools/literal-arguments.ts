@@ -1,12 +1,18 @@
 /** The value of an argument in a script, where it is the same however the script is run. */
 
 import { DynametaError, LIMITS, type Location, limitError, quote } from "../../core/sdk.ts";
-import { boundNames, readAssignment } from "./bindings.ts";
-import { readArgument } from "./calls.ts";
-import { literalValue, parseExpression } from "./expression.ts";
-import { readImports } from "./imports.ts";
-import type { Line, Outline } from "./outline.ts";
-import { bracketItems, closingIndex, locate, splitTokens, type Token } from "./tokens.ts";
+import { boundNames, readAssignment } from "../../static-python/syntax/bindings.ts";
+import { readArgument } from "../../static-python/syntax/calls.ts";
+import { literalValue, parseExpression } from "../../static-python/syntax/expression.ts";
+import { readImports } from "../../static-python/syntax/imports.ts";
+import type { Line, Outline } from "../../static-python/syntax/outline.ts";
+import {
+  bracketItems,
+  closingIndex,
+  locate,
+  splitTokens,
+  type Token,
+} from "../../static-python/syntax/tokens.ts";
 
 export interface GivenArgument {
   readonly keyword: string | undefined;

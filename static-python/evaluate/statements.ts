@@ -1,11 +1,11 @@
 /** Runs statements on known values. Whatever else they might do throws `Uncertain`. */
 
 import { DynametaError, quote, withLocation } from "../../core/sdk.ts";
-import { type Assignment, boundNames, readAssignment } from "../python-source/bindings.ts";
-import type { Expression } from "../python-source/expression.ts";
-import type { Line } from "../python-source/outline.ts";
-import { splitTokens, type Token } from "../python-source/tokens.ts";
-import { assign, evaluate, operate } from "./evaluate.ts";
+import { type Assignment, boundNames, readAssignment } from "../syntax/bindings.ts";
+import type { Expression } from "../syntax/expression.ts";
+import type { Line } from "../syntax/outline.ts";
+import { splitTokens, type Token } from "../syntax/tokens.ts";
+import { assign, evaluate, operate } from "./expressions.ts";
 import { defineFunction } from "./functions.ts";
 import { executeImport } from "./imports.ts";
 import { defineNamedTuple } from "./named-tuples.ts";

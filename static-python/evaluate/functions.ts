@@ -1,10 +1,10 @@
 import { LIMITS, limitError, quote } from "../../core/sdk.ts";
-import { definedName } from "../python-source/bindings.ts";
-import { type Line, linesIn } from "../python-source/outline.ts";
-import { bracketItems, splitTokens, type Token, withInner } from "../python-source/tokens.ts";
-import { evaluateTokens, executeBlock } from "./execute.ts";
+import { definedName } from "../syntax/bindings.ts";
+import { type Line, linesIn } from "../syntax/outline.ts";
+import { bracketItems, splitTokens, type Token, withInner } from "../syntax/tokens.ts";
 import type { PythonModule } from "./module.ts";
 import { type Frame, globalsOf, Scope } from "./scope.ts";
+import { evaluateTokens, executeBlock } from "./statements.ts";
 import {
   type Callable,
   cannot,

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { DynametaError, type Location, quote, suggest, withLocation } from "../../core/sdk.ts";
-import { type Call, findUses } from "./calls.ts";
-import { certainValue, type GivenArgument, type Imported } from "./certain.ts";
-import { literalValue, parseExpression } from "./expression.ts";
-import { readImports } from "./imports.ts";
-import { Outline } from "./outline.ts";
-import { locate, type Token } from "./tokens.ts";
+import { type Call, findUses } from "../../static-python/syntax/calls.ts";
+import { literalValue, parseExpression } from "../../static-python/syntax/expression.ts";
+import { readImports } from "../../static-python/syntax/imports.ts";
+import { Outline } from "../../static-python/syntax/outline.ts";
+import { locate, type Token } from "../../static-python/syntax/tokens.ts";
+import { certainValue, type GivenArgument, type Imported } from "./literal-arguments.ts";
 
 export interface SetupKeyword {
   readonly location: Location;

@@ -1,5 +1,5 @@
 import test from "ava";
-import { scanSetupPy } from "../../../providers/python-source/setup-py.ts";
+import { scanSetupPy } from "../../../dialects/setuptools/scan-setup-py.ts";
 
 async function scan(text) {
   const { keywords, hidden } = await scanSetupPy(text, "/demo/setup.py");

@@ -1,8 +1,8 @@
 /** Python's ways from values to text: `str`, `repr`, `format`, `str.format` and `%`. */
 
 import { DynametaError, quote } from "../../core/sdk.ts";
-import { parseFormat } from "../python-patterns/format.ts";
-import { formatValue, pythonRepr } from "../python-patterns/format-value.ts";
+import { parseFormat } from "../patterns/format.ts";
+import { formatValue, pythonRepr } from "../patterns/format-value.ts";
 import { subscript } from "./subscripts.ts";
 import {
   asInteger,

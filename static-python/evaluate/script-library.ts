@@ -2,8 +2,8 @@
 
 import { posix } from "node:path";
 import { type ProjectReader, quote } from "../../core/sdk.ts";
-import { PythonRegex } from "../python-patterns/regex.ts";
-import type { Library } from "./evaluation.ts";
+import { PythonRegex } from "../patterns/regex.ts";
+import type { Library } from "./interpreter-state.ts";
 import { native, nativeFunction } from "./native.ts";
 import {
   asInteger,
