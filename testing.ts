@@ -21,7 +21,7 @@ import {
 } from "./core/resolve/provider.ts";
 import { findBuildRequirements, resolve } from "./core/resolve/resolve.ts";
 import { normalizeName } from "./core/standards/names.ts";
-import { registry } from "./providers/registry.ts";
+import { registry } from "./dialects/registry.ts";
 import { checkShape } from "./providers/third-party/shape.ts";
 
 export interface ProviderTest {

@@ -29,7 +29,7 @@ const HOOKS = {
 };
 
 async function requiresForSdist(request: HookRequest): Promise<string[]> {
-  const { buildRequirements, openProject } = await import("../providers/resolve.ts");
+  const { buildRequirements, openProject } = await import("../dialects/resolve.ts");
   const { path, settings, environment, interpreter: python } = request;
   return buildRequirements(openProject(path), { state: "sdist", settings, environment, python });
 }

@@ -12,7 +12,7 @@ import { LIMITS, limitError } from "../core/limits.ts";
 import { FIELDS, type ProjectTable } from "../core/project/fields.ts";
 import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
 import { normalizeName } from "../core/standards/names.ts";
-import { openAlone, resolveProject, surveyProject } from "../providers/resolve.ts";
+import { openAlone, resolveProject, surveyProject } from "../dialects/resolve.ts";
 import { parseConfig } from "../static-python/configparser.ts";
 import { bytesOf, type Member } from "./archive/member.ts";
 import { sdistMembers, withUnpacked } from "./archive/unpack.ts";

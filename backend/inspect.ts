@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { statIfExists } from "../core/files/project-files.ts";
 import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
-import { resolveProject } from "../providers/resolve.ts";
+import { resolveProject } from "../dialects/resolve.ts";
 
 /** The metadata of whatever `path` names. Only an archive pays for the code that reads one. */
 export async function inspectPath(

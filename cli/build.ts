@@ -4,7 +4,7 @@ import type { BuildRequest } from "../backend/request.ts";
 import type { WheelRequest } from "../backend/wheel/build.ts";
 import { printResult } from "../core/diagnostics/console.ts";
 import type { OpenedProject } from "../core/resolve/opened.ts";
-import { openProject } from "../providers/resolve.ts";
+import { openProject } from "../dialects/resolve.ts";
 import { readBuildCommand } from "./building.ts";
 import { type Command, PROJECT_OPTIONS } from "./command.ts";
 

@@ -2,7 +2,7 @@ import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
 import { locateRefusals } from "../core/resolve/refusals.ts";
-import { openProject, surveyProject } from "../providers/resolve.ts";
+import { openProject, surveyProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";

@@ -8,7 +8,7 @@ import type { Field, Person, Readme } from "../core/project/fields.ts";
 import type { FieldValue } from "../core/project/validate.ts";
 import type { Part } from "../core/resolve/parts.ts";
 import type { Provenance } from "../core/resolve/resolved.ts";
-import { openProject, surveyProject } from "../providers/resolve.ts";
+import { openProject, surveyProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";

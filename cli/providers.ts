@@ -3,7 +3,7 @@ import type { GenericSchema } from "valibot";
 import { printResult, resultPainter } from "../core/diagnostics/console.ts";
 import { suggest } from "../core/diagnostics/suggest.ts";
 import type { AnyProvider } from "../core/resolve/provider.ts";
-import { registry } from "../providers/registry.ts";
+import { registry } from "../dialects/registry.ts";
 import { type Command, UsageError } from "./command.ts";
 import { columns } from "./help.ts";
 

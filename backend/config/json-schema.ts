@@ -1,7 +1,7 @@
 import { type JsonSchema, toJsonSchemaDefs } from "@valibot/to-json-schema";
 import * as v from "valibot";
 import { FIELDS, isTableField } from "../../core/project/fields.ts";
-import { registry } from "../../providers/registry.ts";
+import { registry } from "../../dialects/registry.ts";
 import { overridesSchema } from "../overrides/schema.ts";
 import { buildSettingsSchema } from "./settings.ts";
 

@@ -2,13 +2,13 @@ import { resolve } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { KeyPath } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { limitedApiFeature } from "../../dialects/setuptools-rust/limited-api.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
 import type { BuildRequest } from "../request.ts";
 import type { OutDirRule, RustUnit } from "./build-plan.ts";
 import { type Crate, hasCdylib, readCrate } from "./crate.ts";
 import { type Declaration, declaredUnits, declaresLibrary } from "./extensions.ts";
 import { type MaturinLayout, maturinLayout } from "./layout.ts";
-import { limitedApiFeature } from "./limited-api.ts";
 import { mainUnits } from "./main-crate.ts";
 import type { BuildSettings } from "./settings.ts";
 import {

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import { decodeText } from "../../core/files/decode.ts";
 import { TomlDocument } from "../../core/files/toml.ts";
-import { leavesRustToSetupPy } from "../config/foreign-extensions.ts";
+import { leavesRustToSetupPy } from "../../dialects/setuptools-rust/table.ts";
 import { editFile, type Planner } from "./edit.ts";
 import { readContents } from "./members.ts";
 import { planForDynameta, planForSetuptools, warnOfStrictOverrides } from "./pyproject.ts";

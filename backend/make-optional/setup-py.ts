@@ -1,4 +1,5 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { RUST_CLASSES } from "../../dialects/setuptools-rust/setup-py.ts";
 import { definedName, readAssignment } from "../../static-python/syntax/bindings.ts";
 import {
   type Argument,
@@ -9,7 +10,6 @@ import {
 import { readImports } from "../../static-python/syntax/imports.ts";
 import { type Line, linesIn, Outline } from "../../static-python/syntax/outline.ts";
 import { locate, splitTokens } from "../../static-python/syntax/tokens.ts";
-import { RUST_CLASSES } from "../config/setup-py.ts";
 import { type Edit, endOfLine, insertion, lineEndOf, type Plan } from "./edit.ts";
 
 const MERGED_KEY = ', "optional": True}';

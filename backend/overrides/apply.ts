@@ -8,9 +8,9 @@ import {
   type TomlDocument,
   valueAt,
 } from "../../core/files/toml.ts";
+import type { ForeignTable } from "../../dialects/shared/foreign-table.ts";
 import { commandLineChanges } from "./command-line.ts";
 import type { BuildFacts } from "./facts.ts";
-import type { ForeignTable } from "./foreign.ts";
 import type { OverrideMatch } from "./match.ts";
 import { type MergeRules, mergeSettings } from "./merge.ts";
 import { inheritSchema } from "./schema.ts";

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import { statIfExists } from "../../core/files/project-files.ts";
 import { archiveName } from "../../core/standards/names.ts";
-import { openProject, resolveForBuild } from "../../providers/resolve.ts";
+import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { writeTarball } from "../archive/tar.ts";
 import { planSources } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";

@@ -1,8 +1,8 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../core/files/project-files.ts";
 import type { BuildableProject, OpenedProject } from "../../core/resolve/opened.ts";
+import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
-import { openProject, resolveForBuild } from "../../providers/resolve.ts";
 import type { Entry } from "../archive/entry.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import type { BuildPlan } from "../config/build-plan.ts";

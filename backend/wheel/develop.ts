@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
 import { isValidName } from "../../core/standards/names.ts";
-import { openProject } from "../../providers/resolve.ts";
+import { openProject } from "../../dialects/resolve.ts";
 import { writeInPlace } from "../archive/directory.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import type { BuildFlags } from "../config/flags.ts";

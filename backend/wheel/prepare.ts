@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { openProject, resolveForBuild } from "../../providers/resolve.ts";
+import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { writeDirectory } from "../archive/directory.ts";
 import type { BuildRequest } from "../request.ts";
 import { metadataEntries, stemOf } from "./dist-info.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
-import { buildRequirements, openProject } from "../../providers/resolve.ts";
+import { buildRequirements, openProject } from "../../dialects/resolve.ts";
 import type { RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import { planBuild } from "../config/plan.ts";

@@ -9,7 +9,7 @@ import { findProgram } from "../../backend/platform/programs.ts";
 import { findTarget } from "../../backend/platform/target.ts";
 import { buildSdist } from "../../backend/sdist/build.ts";
 import { buildWheel } from "../../backend/wheel/build.ts";
-import { openProject } from "../../providers/resolve.ts";
+import { openProject } from "../../dialects/resolve.ts";
 import { QUICK_CARGO, tinyExtension } from "../support/cargo.ts";
 import { docExample } from "../support/docs.ts";
 import {

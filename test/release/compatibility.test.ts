@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import test from "ava";
-import { openProject, resolveForBuild } from "../../providers/resolve.ts";
+import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { untar } from "../support/archives.ts";
 import { commitAll, REPOSITORY } from "../support/project.ts";
 import { surfaceOf } from "./surface.ts";

@@ -1,6 +1,6 @@
 import { faultsOf } from "../../core/diagnostics/collect.ts";
 import { renderDiagnostic } from "../../core/diagnostics/render.ts";
-import { resolveProject } from "../../providers/resolve.ts";
+import { resolveProject } from "../../dialects/resolve.ts";
 import { ENVIRONMENT, makeProject } from "./project.ts";
 
 /** Resolves a directory, or a new project from a description for `makeProject`. */

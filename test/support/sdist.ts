@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { planSources } from "../../backend/config/plan.ts";
 import { buildSdist } from "../../backend/sdist/build.ts";
 import { wheelSources } from "../../backend/sources/wheel.ts";
-import { openProject, resolveForBuild } from "../../providers/resolve.ts";
+import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { filesBelow, untar } from "./archives.ts";
 import { cargoToml } from "./cargo.ts";
 import { ENVIRONMENT, scratchDirectory } from "./project.ts";

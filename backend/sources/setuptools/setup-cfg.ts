@@ -6,7 +6,7 @@ import {
   listOf,
   type Option,
   optionsOf,
-} from "../../../providers/setuptools/cfg-options.ts";
+} from "../../../dialects/setuptools/cfg-options.ts";
 import { type Config, parseConfig } from "../../../static-python/configparser.ts";
 import type { Setting } from "./declared.ts";
 

@@ -7,7 +7,7 @@ import { EXTENSION_ENTRIES } from "../../../backend/config/extension-schema.ts";
 import { parseFlags, WHEEL_FLAGS } from "../../../backend/config/flags.ts";
 import { MATURIN_ENTRIES, UNIMPLEMENTED_KEYS } from "../../../backend/config/maturin-schema.ts";
 import { planBuild } from "../../../backend/config/plan.ts";
-import { openProject } from "../../../providers/resolve.ts";
+import { openProject } from "../../../dialects/resolve.ts";
 import { refusalOf } from "../../support/archives.ts";
 import { cargoToml, copyFixture } from "../../support/cargo.ts";
 import { docExample } from "../../support/docs.ts";

@@ -3,11 +3,11 @@ import test from "ava";
 import * as v from "valibot";
 import { applyOverrides } from "../../../backend/overrides/apply.ts";
 import { buildFacts } from "../../../backend/overrides/facts.ts";
-import { toolTable } from "../../../backend/overrides/foreign.ts";
 import { whyStrict } from "../../../backend/overrides/forgive.ts";
 import { formatMessage } from "../../../backend/overrides/messages.ts";
 import { OUTCOME_ENTRIES } from "../../../backend/overrides/schema.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
+import { toolTable } from "../../../dialects/shared/foreign-table.ts";
 import { python } from "../../support/python.ts";
 import { cpython, PYPY } from "../platform/samples.ts";
 

@@ -5,7 +5,7 @@ import { compileUnit } from "../../../backend/cargo/compile.ts";
 import { takeOutDirFiles } from "../../../backend/cargo/out-dir.ts";
 import { planBuild } from "../../../backend/config/plan.ts";
 import { buildSdist } from "../../../backend/sdist/build.ts";
-import { openProject } from "../../../providers/resolve.ts";
+import { openProject } from "../../../dialects/resolve.ts";
 import { filesBelow, refusalOf, untar } from "../../support/archives.ts";
 import { cargoToml, tinyExtension } from "../../support/cargo.ts";
 import { makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";

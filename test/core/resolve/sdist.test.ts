@@ -1,6 +1,6 @@
 import { cpSync } from "node:fs";
 import test from "ava";
-import { openProject, resolveForBuild } from "../../../providers/resolve.ts";
+import { openProject, resolveForBuild } from "../../../dialects/resolve.ts";
 import { commitAll, makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { failureOf, rendered, resolveDemo } from "../../support/resolve.ts";
 

@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { openProject, resolveForBuild } from "../../../providers/resolve.ts";
+import { openProject, resolveForBuild } from "../../../dialects/resolve.ts";
 import { docExample } from "../../support/docs.ts";
 import {
   commitAll,

@@ -1,0 +1,37 @@
+import { type Dialect, FIELDS, type Field, relativePosix, Source } from "../core/sdk.ts";
+import { CARGO_FIELDS } from "../providers/cargo/fields.ts";
+import { findManifest } from "../providers/cargo/manifest.ts";
+import { hasSetupFiles, toolOf } from "./backends.ts";
+
+/** Fields that maturin fills from Cargo.toml whether or not they are listed in `dynamic`. */
+const UNDECLARED: readonly Field[] = ["version", "license-files"];
+
+/** Fields with no counterpart in Cargo.toml that change nothing in an installation. */
+const DESCRIPTIVE: readonly Field[] = ["maintainers", "classifiers"];
+
+/** The source of last resort, which gives what maturin gives. */
+const cargo: Dialect = async (context) => {
+  const manifest = findManifest(context.root, context.pyproject);
+  if (manifest === undefined) return [];
+  const tool = toolOf(context);
+  const isLikeMaturin = tool === "maturin" || tool === "dynameta";
+  // Without `[project]`, another tool's metadata must not gain fields from a crate beside it.
+  if (!context.hasProjectTable && (!isLikeMaturin || (await hasSetupFiles(context)))) return [];
+
+  const path = relativePosix(context.root, manifest);
+  const sources = [new Source("cargo", { cargo: path }, { file: manifest })];
+  if (!isLikeMaturin) return CARGO_FIELDS.map((field) => ({ field, sources }));
+  const supplied = CARGO_FIELDS.map((field) => ({
+    field,
+    sources,
+    optional: field !== "name" && field !== "version",
+    undeclared: UNDECLARED.includes(field),
+  }));
+  if (!context.hasProjectTable) return supplied;
+  // maturin accepts any field in `dynamic`, and leaves empty what Cargo.toml cannot give.
+  const unsupplied = FIELDS.filter((field) => !supplied.some((rule) => rule.field === field));
+  const empty = tool === "maturin" ? unsupplied : DESCRIPTIVE;
+  return [...supplied, ...empty.map((field) => ({ field, sources: [], optional: true }))];
+};
+
+export default cargo;

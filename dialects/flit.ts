@@ -1,0 +1,144 @@
+/** flit_core: the version and the description of the project's one module. */
+
+import { posix, resolve } from "node:path";
+import {
+  type DialectContext,
+  DynametaError,
+  formatSpecifiers,
+  type Location,
+  type ProviderContext,
+  parseRequirement,
+  quote,
+  type Rule,
+  Source,
+  satisfies,
+} from "../core/sdk.ts";
+import { fieldValue } from "../providers/attr/field-value.ts";
+import { takeLiteral, topAssignments } from "../static-python/evaluate/first-literal.ts";
+import type { PythonModule } from "../static-python/evaluate/module.ts";
+import { openModule, readGlobal } from "../static-python/evaluate/read.ts";
+import { Outline } from "../static-python/syntax/outline.ts";
+import { toolOf } from "./backends.ts";
+
+type Context = ProviderContext<unknown>;
+
+const VERSION = "__version__";
+/** After the package's `__init__.py`, in order of precedence. */
+const VERSION_FILES = ["version.py", "_version.py", "__version__.py"];
+
+export default function flit(context: DialectContext): Rule[] {
+  const { pyproject } = context;
+  if (!context.hasProjectTable && pyproject.table("tool", "flit", "metadata") !== undefined) {
+    throw new DynametaError("[tool.flit.metadata] is not read, as flit 4 no longer reads it", {
+      location: pyproject.locateKey("tool", "flit", "metadata"),
+      help: "move its keys into a [project] table",
+    });
+  }
+  const place = pyproject.table("tool", "flit", "module")
+    ? pyproject.locate("tool", "flit", "module", "name")
+    : pyproject.locate("project", "dynamic");
+  const sources = [new Source({ name: "flit", uses: "files", resolve: resolveField }, {}, place)];
+  return [
+    { field: "version", sources },
+    { field: "description", sources },
+    ...(isBuiltByFlit4(context) ? importNameRules(place) : []),
+  ];
+}
+
+/** A frontend installs the newest flit_core that the project admits. */
+function isBuiltByFlit4(context: DialectContext): boolean {
+  const requires = [context.pyproject.get("build-system", "requires")].flat().map(String);
+  const flits = requires.filter((text) => /^\s*flit[-_.]core(?![\w.-])/i.test(text));
+  const admits = (text: string) => {
+    const specifiers = formatSpecifiers(parseRequirement(text).specifiers);
+    return satisfies("4.999", specifiers) || /(?:==|>=|~=)4\b/.test(specifiers);
+  };
+  return toolOf(context) === "flit" && flits.length > 0 && flits.every(admits);
+}
+
+/** flit 4 writes the module and its namespace packages, whether or not they are declared. */
+function importNameRules(location: Location): Rule[] {
+  const resolveNames = (context: Context) => {
+    const parts = moduleName(context).split(".");
+    // Stubs are not imported.
+    if (parts.some((part) => part.includes("-"))) return undefined;
+    const names = parts.map((_, index) => parts.slice(0, index + 1).join("."));
+    if (context.field === "import-names") return names.slice(-1);
+    return names.length > 1 ? names.slice(0, -1) : undefined;
+  };
+  // Not `files`: in an sdist that an older flit made, PKG-INFO has the last word.
+  const source = new Source(
+    { name: "flit", uses: "environment", resolve: resolveNames },
+    {},
+    location,
+  );
+  const fields = ["import-names", "import-namespaces"] as const;
+  return fields.map((field) => ({ field, sources: [source], optional: true, undeclared: true }));
+}
+
+async function resolveField(context: Context): Promise<unknown> {
+  const name = moduleName(context);
+  const module = await openFlitModule(context, name.split("."));
+  if (module === undefined) return context.nothing(`the project has no module ${quote(name)}`);
+  const docstring = await module.docstring().catch(() => null);
+  if (context.field === "description") {
+    // flit reads the docstring from the text, whatever the module later does to `__doc__`.
+    if (docstring) context.origin({ file: module.outline.file });
+    const text = docstring || (await readGlobal(context, module, "__doc__"));
+    return fieldValue(text, "__doc__", context);
+  }
+  const version =
+    (await literalVersion(context, module)) ?? (await readGlobal(context, module, VERSION));
+  if (typeof version === "string") return version;
+  throw context.error(`flit needs \`${VERSION}\` to be a string`, {
+    location: { file: module.outline.file },
+    help: `write it as \`${VERSION} = "1.0.0"\``,
+  });
+}
+
+function moduleName(context: Context): string {
+  const { pyproject } = context;
+  const projectName = String(pyproject.get("project", "name") ?? "");
+  const name = pyproject.get("tool", "flit", "module", "name") ?? defaultModuleName(projectName);
+  if (typeof name === "string" && /^[^./\\]+(\.[^./\\]+)*$/.test(name)) return name;
+  throw context.error("flit's module name must be a dotted name", {
+    help: 'write it as `name = "pkg"` in `[tool.flit.module]`',
+  });
+}
+
+function defaultModuleName(projectName: string): string {
+  return projectName.replace(/-(?!stubs$)/g, "_");
+}
+
+async function openFlitModule(context: Context, name: string[]): Promise<PythonModule | undefined> {
+  const [top = ""] = name;
+  const found: string[] = [];
+  for (const root of [".", "src"]) {
+    const base = posix.join(root, ...name);
+    const isThere = (await context.isDirectory(base)) || (await context.exists(`${base}.py`));
+    if (isThere) found.push(posix.join(root, top));
+  }
+  // With both, the search in the usual places refuses to choose, as flit does.
+  return openModule(context, name, found.length === 1 ? { [top]: found[0] ?? top } : {});
+}
+
+/** The first constant that a file assigns, if it is text. */
+async function literalVersion(context: Context, module: PythonModule): Promise<unknown> {
+  for await (const outline of versionFiles(context, module)) {
+    for await (const assignment of topAssignments(outline, VERSION)) {
+      const { value } = assignment;
+      if (value === undefined || Array.isArray(value)) continue;
+      if (!value) return undefined;
+      return takeLiteral(context, outline, assignment, { name: VERSION, tool: "flit" });
+    }
+  }
+  return undefined;
+}
+
+async function* versionFiles(context: Context, module: PythonModule): AsyncGenerator<Outline> {
+  yield module.outline;
+  for (const name of module.isPackage ? VERSION_FILES : []) {
+    const file = resolve(module.outline.file, "..", name);
+    if (await context.exists(file)) yield new Outline(await context.readText(file, "python"), file);
+  }
+}

@@ -1,0 +1,61 @@
+import {
+  type Dialect,
+  type DialectContext,
+  FIELDS,
+  type Field,
+  quote,
+  type Rule,
+} from "../../core/sdk.ts";
+import { toolOf } from "../backends.ts";
+import { needsRunning } from "../shared/needs-running.ts";
+import { withHatchToml } from "./config.ts";
+
+const HOOKS = ["tool", "hatch", "metadata", "hooks"];
+
+/** `[tool.hatch.version]`, and the metadata hooks whose work can be done without running them. */
+const hatch: Dialect = async (given) => {
+  const context = await withHatchToml(given);
+  // Hooks run in order, and each replaces what an earlier one gave.
+  const byField = new Map<Field, Rule[]>();
+  for (const hook of Object.keys(context.pyproject.table(...HOOKS) ?? {})) {
+    const rules = await hookRules(hook, context);
+    for (const field of new Set(rules.map((rule) => rule.field))) {
+      const own = rules.filter((rule) => rule.field === field);
+      byField.set(field, own);
+    }
+  }
+  if (toolOf(context) === "hatch" && byField.size > 0) {
+    // hatchling leaves empty what its hooks do not fill.
+    for (const field of FIELDS.filter((each) => !byField.has(each))) {
+      byField.set(field, [{ field, sources: [], optional: true }]);
+    }
+  }
+  if (context.wants("version") && context.pyproject.table("tool", "hatch", "version")) {
+    const { versionRule } = await import("./version.ts");
+    byField.set("version", [await versionRule(context)]);
+  }
+  return [...byField.values()].flat();
+};
+
+export default hatch;
+
+async function hookRules(hook: string, context: DialectContext): Promise<Rule[]> {
+  const path = [...HOOKS, hook];
+  switch (hook) {
+    case "fancy-pypi-readme": {
+      const { fancyReadmeSource } = await import("./fancy-readme.ts");
+      return [{ field: "readme", sources: [fancyReadmeSource(context)] }];
+    }
+    case "requirements_txt":
+      return (await import("./requirements-txt.ts")).requirementsRules(context, path);
+    case "nodejs":
+      return (await import("./nodejs.ts")).nodejsRules(context, path);
+    case "vcs":
+      return (await import("./vcs-urls.ts")).vcsUrlRules(context, path);
+    default: {
+      const location = context.pyproject.locateKey(...path);
+      const cause = `hatch's ${quote(hook)} metadata hook`;
+      return FIELDS.map((field) => needsRunning(field, cause, location));
+    }
+  }
+}

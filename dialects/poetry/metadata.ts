@@ -1,0 +1,142 @@
+import * as v from "valibot";
+import {
+  type Field,
+  isTable,
+  type Person,
+  type ProviderContext,
+  quote,
+  type TomlDocument,
+} from "../../core/sdk.ts";
+import { readTable } from "../shared/computed-source.ts";
+import { peopleIn } from "../shared/people.ts";
+import { allows, PYTHON_SERIES } from "./constraint.ts";
+
+const text = v.optional(v.string());
+const texts = v.optional(v.array(v.string()), []);
+const table = v.record(v.string(), v.string());
+const schema = v.object({
+  name: text,
+  version: text,
+  description: text,
+  license: text,
+  readme: v.optional(v.union([v.string(), v.array(v.string())]), []),
+  authors: texts,
+  maintainers: texts,
+  keywords: texts,
+  classifiers: texts,
+  homepage: text,
+  repository: text,
+  documentation: text,
+  urls: v.optional(table),
+  dependencies: v.optional(v.object({ python: text })),
+  scripts: v.optional(v.record(v.string(), v.unknown()), {}),
+  plugins: v.optional(v.record(v.string(), table)),
+});
+
+type Poetry = v.InferOutput<typeof schema>;
+type Context = ProviderContext<unknown>;
+
+const READERS = {
+  name: (poetry) => poetry.name,
+  version: (poetry) => poetry.version,
+  description: (poetry) => poetry.description || undefined,
+  readme,
+  license: ({ license }) => (license ? { text: license } : undefined),
+  authors: (poetry) => firstPerson(poetry.authors),
+  maintainers: (poetry) => firstPerson(poetry.maintainers),
+  keywords: (poetry) => poetry.keywords,
+  classifiers,
+  urls,
+  scripts,
+  "entry-points": (poetry) => poetry.plugins,
+} satisfies Partial<Record<Field, (poetry: Poetry, context: Context) => unknown>>;
+
+export const POETRY_FIELDS = Object.keys(READERS) as (keyof typeof READERS)[];
+
+/** What poetry-core makes of `[tool.poetry]` for the context's field. */
+export function poetryField(pyproject: TomlDocument, context: Context): unknown {
+  const poetry = readTable(pyproject, ["tool", "poetry"], schema);
+  return READERS[context.field as keyof typeof READERS](poetry, context);
+}
+
+async function readme(poetry: Poetry, context: Context): Promise<unknown> {
+  const paths = [poetry.readme].flat();
+  const parts: string[] = [];
+  for (const path of paths) {
+    if (!(await context.exists(path))) {
+      throw context.error(`the readme ${quote(path)} does not exist`, { help: "correct the path" });
+    }
+    parts.push(await context.readText(path));
+  }
+  const [first] = paths;
+  if (first === undefined) return undefined;
+  const other = first.endsWith(".rst") ? "text/x-rst" : "text/plain";
+  const contentType = /\.(?:md|markdown)$/.test(first) ? "text/markdown" : other;
+  return { text: parts.join("\n"), "content-type": contentType };
+}
+
+/** Poetry publishes only the first, with the name and the address in separate headers. */
+function firstPerson(people: readonly string[]): Person[] {
+  return peopleIn(people[0] ?? "").flatMap((person) =>
+    Object.entries(person).map(([key, value]) => ({ [key]: value })),
+  );
+}
+
+const PYTHON = "Programming Language :: Python";
+
+/** Poetry adds a classifier for each Python that is allowed, and one for the licence. */
+async function classifiers(poetry: Poetry, context: Context): Promise<string[]> {
+  const constraint =
+    poetry.dependencies?.python ?? (await context.project("requires-python")) ?? "~2.7 || ^3.4";
+  const known = PYTHON_SERIES.filter((series) => !/^3\.[0-3]$/.test(series));
+  const majors = ["2", "3"].filter((major) =>
+    known.some((series) => series.startsWith(major) && allows(constraint, `${series}.999`)),
+  );
+  const pythons = [...majors, ...known.filter((series) => allows(constraint, series))]
+    .sort((a, b) => a.charCodeAt(0) - b.charCodeAt(0))
+    .map((version) => `${PYTHON} :: ${version}`);
+  const others = [...new Set([...poetry.classifiers, ...licenseClassifier(poetry, context)])]
+    .filter((classifier) => !pythons.includes(classifier))
+    .sort();
+  return [
+    ...others.filter((classifier) => classifier <= PYTHON),
+    ...pythons,
+    ...others.filter((classifier) => classifier > PYTHON),
+  ];
+}
+
+const LICENSE_CLASSIFIERS: readonly [license: RegExp, classifier: string][] = [
+  [/^MIT(?: License)?$/i, "OSI Approved :: MIT License"],
+  [/^Apache(?:-| License )2\.0$/i, "OSI Approved :: Apache Software License"],
+  [/^BSD-[23]-Clause$/i, "OSI Approved :: BSD License"],
+  [/^GPL-2\.0(?:-only)?$/i, "OSI Approved :: GNU General Public License v2 (GPLv2)"],
+  [/^GPL-3\.0(?:-only)?$/i, "OSI Approved :: GNU General Public License v3 (GPLv3)"],
+  [/^GPL-3\.0-or-later$/i, "OSI Approved :: GNU General Public License v3 or later (GPLv3+)"],
+  [/^(?:ISC|MPL-2\.0)$/i, "OSI Approved"],
+  [/^Proprietary$| (?:OR|AND) /i, "Other/Proprietary License"],
+];
+
+function licenseClassifier({ license }: Poetry, context: Context): string[] {
+  if (!license) return [];
+  const classifier = LICENSE_CLASSIFIERS.find(([pattern]) => pattern.test(license))?.[1];
+  if (classifier !== undefined) return [`License :: ${classifier}`];
+  context.warn(`Poetry would add a classifier for the license ${quote(license)}, and we do not`, {
+    help: "make `classifiers` static in `[project]`",
+  });
+  return [];
+}
+
+function urls(poetry: Poetry): unknown {
+  const { homepage: Homepage, repository: Repository, documentation: Documentation } = poetry;
+  const all = Object.entries({ Homepage, Repository, Documentation, ...poetry.urls });
+  return Object.fromEntries(all.filter(([, url]) => url));
+}
+
+/** A script of the type `file` is a file to install, not an entry point. */
+function scripts(poetry: Poetry): unknown {
+  const entries = Object.entries(poetry.scripts).flatMap(([name, script]) => {
+    if (!isTable(script)) return [[name, script]];
+    return script.type === "console" ? [[name, script.reference]] : [];
+  });
+  return Object.fromEntries(entries);
+}

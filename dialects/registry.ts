@@ -1,0 +1,32 @@
+import type { AnyProvider, Registry } from "../core/sdk.ts";
+import { enclosingRoots } from "../providers/boundary.ts";
+import { omitsLicenseText } from "./backends.ts";
+import { selectDialects } from "./select.ts";
+
+/** Each is imported on first use, so that a project pays only for what it configures. */
+const BUILT_INS: Record<string, () => Promise<{ default: AnyProvider }>> = {
+  file: () => import("../providers/file/provider.ts"),
+  attr: () => import("../providers/attr/provider.ts"),
+  git: () => import("../providers/git/provider.ts"),
+  cargo: () => import("../providers/cargo/provider.ts"),
+  env: () => import("../providers/env.ts"),
+  setting: () => import("../providers/setting.ts"),
+  regex: () => import("../providers/regex.ts"),
+  data: () => import("../providers/data.ts"),
+  template: () => import("../providers/template.ts"),
+  command: () => import("../providers/command.ts"),
+  value: () => import("../providers/value.ts"),
+};
+
+export const registry: Registry = {
+  builtIns: new Map(
+    Object.entries(BUILT_INS).map(([name, load]) => [name, async () => (await load()).default]),
+  ),
+  async load(specifier, context) {
+    const { loadProvider } = await import("../providers/third-party/load.ts");
+    return loadProvider(specifier, context);
+  },
+  dialects: selectDialects,
+  omitsLicenseText,
+  enclosingRoots,
+};

@@ -1,0 +1,101 @@
+import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
+import { lineAt } from "../../core/files/decode.ts";
+import type { KeyPath, Table } from "../../core/files/toml.ts";
+import { type GivenArgument, Imported, importedIn } from "../setuptools/literal-arguments.ts";
+import { namedArguments, scanSetupPy } from "../setuptools/scan-setup-py.ts";
+import type { ForeignTable } from "../shared/foreign-table.ts";
+import { EXTENSION_MENTION } from "./table.ts";
+
+const FIRST = ["target", "path", "args", "cargo_manifest_args", "features"];
+
+/** setuptools-rust's classes: the list that each stands for, and its parameters in their order. */
+export const RUST_CLASSES = {
+  RustExtension: {
+    list: "ext-modules",
+    parameters: [
+      ...FIRST,
+      ...["rustc_flags", "rust_version", "quiet", "debug", "binding", "strip", "script", "native"],
+      ...["optional", "py_limited_api", "env", "generated_files", "data_files"],
+    ],
+  },
+  RustBin: {
+    list: "bins",
+    parameters: [...FIRST, "rust_version", "quiet", "debug", "strip", "optional", "env"],
+  },
+} as const;
+
+const ENUMS = new Map([
+  ["binding", "Binding"],
+  ["strip", "Strip"],
+]);
+
+interface Item {
+  readonly location: Location;
+  readonly arguments: ReadonlyMap<string, GivenArgument>;
+}
+
+/** `rust_extensions` of `setup()`, as `[tool.setuptools-rust]` would have it. */
+export async function setupPyExtensions(text: string, file: string): Promise<ForeignTable> {
+  const items = new Map<unknown, Item[]>();
+  const table: Record<string, Table[]> = {};
+  for (const call of await declaredCalls(text, file)) {
+    const { list, parameters } = classOf(call);
+    const given = namedArguments(call, parameters);
+    const entries = [...given]
+      .filter(([, { value }]) => value !== null)
+      .map(([name, argument]) => [name.replaceAll("_", "-"), settingOf(name, argument)]);
+    if (!items.has(list)) items.set(list, []);
+    items.get(list)?.push({ location: call.location, arguments: given });
+    table[list] ??= [];
+    table[list].push(Object.fromEntries(entries));
+  }
+  const locate = ([list, index, key]: KeyPath): Location => {
+    const item = items.get(list)?.[Number(index)];
+    const argument = item?.arguments.get(String(key).replaceAll("-", "_"));
+    return (argument ?? item)?.location ?? { file };
+  };
+  return { name: "the extensions of setup.py", table, locate, locateKey: locate };
+}
+
+async function declaredCalls(text: string, file: string): Promise<Imported[]> {
+  const keyword = (await scanSetupPy(text, file)).keywords.get("rust_extensions");
+  if (keyword === undefined) {
+    const named = text.search(/^[^#\n]*\brust_extensions\b/m);
+    const line = lineAt(text, named === -1 ? text.search(EXTENSION_MENTION) : named);
+    throw uncertain("`setup()` is not given `rust_extensions` by name", { file, line });
+  }
+  const value = await keyword.certain().catch((error: unknown) => {
+    throw error instanceof DynametaError ? uncertain(error.message, error.location) : error;
+  });
+  if (Array.isArray(value) && value.every((item) => item instanceof Imported)) return value;
+  const cause = "`rust_extensions` is not a list of `RustExtension(...)` and `RustBin(...)`";
+  throw uncertain(cause, value instanceof Imported ? value.location : keyword.location);
+}
+
+function classOf(call: Imported): (typeof RUST_CLASSES)[keyof typeof RUST_CLASSES] {
+  const name = memberOf(call);
+  if (call.arguments && (name === "RustExtension" || name === "RustBin")) return RUST_CLASSES[name];
+  throw uncertain(
+    `${quote(call.name)} is no call of \`RustExtension\` or \`RustBin\``,
+    call.location,
+  );
+}
+
+function settingOf(name: string, { value }: GivenArgument): unknown {
+  const [owner, member] = value instanceof Imported ? (memberOf(value)?.split(".") ?? []) : [];
+  if (member !== undefined && owner === ENUMS.get(name)) return member;
+  const imported = importedIn(value);
+  if (imported === undefined) return value;
+  throw uncertain(`it takes ${quote(name)} from ${quote(imported.name)}`, imported.location);
+}
+
+function memberOf({ name }: Imported): string | undefined {
+  return /^setuptools_rust\.(?:extension\.)?(.+)/.exec(name)?.[1];
+}
+
+function uncertain(cause: string, location: Location | undefined): DynametaError {
+  return new DynametaError(`cannot tell the Rust extensions without running setup.py: ${cause}`, {
+    location,
+    help: "write the arguments as literals, or declare each extension in pyproject.toml as [[tool.setuptools-rust.ext-modules]], with [[tool.dynameta.overrides]] for what varies",
+  });
+}

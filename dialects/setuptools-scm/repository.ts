@@ -1,0 +1,112 @@
+import { join } from "node:path";
+import { quote, relativePosix, requireVersion, statIfExists } from "../../core/sdk.ts";
+import { readCommits } from "../../providers/git/history.ts";
+import { Repository } from "../../providers/git/repository.ts";
+import type { Revision } from "../../providers/git/revision.ts";
+import {
+  countCommits,
+  type Described,
+  describe,
+  isShallowPastTag,
+  shallowError,
+  warnOfGuesses,
+} from "../shared/git-describe.ts";
+import type { ScmContext, ScmOptions } from "./options.ts";
+import type { ScmTags } from "./tags.ts";
+
+/** The revision that setuptools-scm would find in the work tree at `top`. */
+export async function scmRevision(
+  top: string,
+  context: ScmContext,
+  options: ScmOptions,
+  tags: ScmTags,
+): Promise<Revision> {
+  const repository = new Repository(top, context);
+  const needsDate = [options.version_scheme].flat()[0] === "calver-by-date";
+  const command = await describeCommand(context, options);
+  const [described, commits] = await Promise.all([
+    describe(repository, command),
+    needsDate ? readCommits(repository, 1) : [],
+  ]);
+  const scope = scopePaths(top, context, options);
+  await checkRepository(repository, described, context, options);
+  warnOfGuesses(context, "setuptools-scm", repository, described);
+
+  const { description, status } = described;
+  const tag = description
+    ? tags.require(description.tag)
+    : requireVersion(options.fallback_version || "0.0");
+  if (status.commit === undefined) return { tag, distance: 0, dirty: true, branch: status.branch };
+  const node = description ? description.node : `g${status.commit}`;
+  const known = { tag, node, branch: status.branch, date: commits[0]?.date };
+  if (scope === undefined) {
+    const distance = description?.distance ?? (await countCommits(repository, "HEAD", "--"));
+    return { ...known, distance, dirty: (description ?? status).dirty };
+  }
+  const counting = `--${options.scm?.git?.distance_count ?? "full-history"}`;
+  const range = description ? `refs/tags/${description.tag}..HEAD` : "HEAD";
+  const [distance, { dirty }] = await Promise.all([
+    countCommits(repository, counting, range, "--", ...scope),
+    repository.status(scope),
+  ]);
+  return { ...known, distance, dirty };
+}
+
+async function describeCommand(context: ScmContext, options: ScmOptions): Promise<string[]> {
+  const command = options.scm?.git?.describe_command ?? options.git_describe_command;
+  if (command === undefined) {
+    const glob =
+      (options.tag?.prefix ?? "") + (options.tag?.strict ? "*[0-9]*.*[0-9]*" : "*[0-9]*");
+    return ["git", "describe", "--dirty", "--tags", "--long", "--abbrev=40", `--match=${glob}`];
+  }
+  if (context.noExec) {
+    throw context.error("--no-exec refuses to run the project's `describe_command`", {
+      help: "drop --no-exec if you trust the project, or give the version with `-C version=X`",
+    });
+  }
+  if (typeof command !== "string") return command;
+  const { split } = await import("shlex");
+  try {
+    return split(command);
+  } catch {
+    throw context.error(`the describe command ${quote(command)} cannot be split into words`, {
+      help: "close its quotes, or write it as a list",
+    });
+  }
+}
+
+/** The paths whose commits count, if `distance_scope` restricts them. */
+function scopePaths(top: string, context: ScmContext, options: ScmOptions): string[] | undefined {
+  const scope = options.scm?.git?.distance_scope ?? false;
+  if (scope === false) return undefined;
+  const project = relativePosix(top, context.root);
+  if (project === "") {
+    throw context.error("`distance_scope` is set, but the project is the whole repository", {
+      help: "remove it",
+    });
+  }
+  return [project, ...(scope === true ? [] : scope)];
+}
+
+/** `pre_parse`. Fetching would write to the repository, so `fetch_on_shallow` fails instead. */
+async function checkRepository(
+  repository: Repository,
+  described: Described,
+  context: ScmContext,
+  options: ScmOptions,
+): Promise<void> {
+  const { pre_parse: check, distance_scope: scope } = options.scm?.git ?? {};
+  if (isShallowPastTag(repository, described)) {
+    if (scope) throw shallowError("distance_scope");
+    if (check === "fail_on_shallow" || check === "fetch_on_shallow") throw shallowError(check);
+  }
+  if (check !== "fail_on_missing_submodules") return;
+  const missing = (await repository.submodules()).find(
+    (path) => statIfExists(join(path, ".git")) === undefined,
+  );
+  if (missing !== undefined) {
+    throw context.error(`the submodule ${quote(missing)} is not checked out`, {
+      help: "run `git submodule update --init --recursive`",
+    });
+  }
+}

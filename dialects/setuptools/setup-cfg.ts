@@ -1,0 +1,123 @@
+import { resolve } from "node:path";
+import { type DialectContext, Source } from "../../core/sdk.ts";
+import { type Config, parseConfig } from "../../static-python/configparser.ts";
+import { computedSource } from "../shared/computed-source.ts";
+import { needsRunningSource } from "../shared/needs-running.ts";
+import { dictionaryOf, entriesOf, listOf, type Option, optionsOf } from "./cfg-options.ts";
+import {
+  attrSource,
+  extrasSource,
+  type Keywords,
+  type PackageDirectories,
+  textSource,
+} from "./directives.ts";
+
+const ALIASES = new Map([
+  ["home_page", "url"],
+  ["summary", "description"],
+  ["classifier", "classifiers"],
+]);
+const MAY_BE_FILE = ["description", "long_description", "classifiers", "entry_points"];
+const LISTS = ["keywords", "classifiers", "license_files"];
+
+/** `setup.cfg`, read by setuptools' rules. */
+export class SetupCfg {
+  readonly #config: Config;
+
+  constructor(text: string, { root }: DialectContext) {
+    this.#config = parseConfig(text, resolve(root, "setup.cfg"));
+  }
+
+  packageDirectories(): PackageDirectories {
+    const options = optionsOf(this.#config, "options");
+    const given = options.get("package_dir");
+    const where = optionsOf(this.#config, "options.packages.find").get("where");
+    const isFound = options.get("packages")?.raw.startsWith("find") && where !== undefined;
+    const [found] = isFound ? listOf(where.text()) : [];
+    return { ...(found === undefined ? {} : { "": found }), ...(given && dictionaryOf(given)) };
+  }
+
+  async keywords(directories: PackageDirectories): Promise<Keywords> {
+    const keywords: Keywords = new Map();
+    const options = [...optionsOf(this.#config, "options")].filter(([key]) =>
+      ["install_requires", "python_requires", "entry_points"].includes(key),
+    );
+    for (const [key, option] of [...optionsOf(this.#config, "metadata"), ...options]) {
+      const keyword = ALIASES.get(key) ?? key;
+      if (option.raw === "" || keywords.has(keyword)) continue;
+      keywords.set(keyword, await sourceOf(keyword, option, directories));
+    }
+
+    const extras = [...entriesOf(this.#config, "options.extras_require")];
+    if (extras[0] !== undefined) {
+      const sources = new Map(extras.map(([name, option]) => [name, requirementsSource(option)]));
+      keywords.set("extras_require", extrasSource(sources, extras[0][1].location));
+    }
+    const groups = [...entriesOf(this.#config, "options.entry_points")];
+    if (groups[0] !== undefined && !keywords.has("entry_points")) {
+      const read = () =>
+        Object.fromEntries(groups.map(([name, { text }]) => [name, listOf(text())]));
+      keywords.set("entry_points", computedSource("setup.cfg", groups[0][1].location, read));
+    }
+    return keywords;
+  }
+
+  /** What `[egg_info]` appends to the version of every build, if anything. */
+  versionTag(): Source | undefined {
+    const options = optionsOf(this.#config, "egg_info");
+    const date = options.get("tag_date");
+    if (date !== undefined && /^(?:1|true|yes|on)$/i.test(date.raw)) {
+      return needsRunningSource("setuptools, which adds the date", date.location);
+    }
+    const tag = options.get("tag_build");
+    return tag?.raw ? computedSource("setup.cfg", tag.location, tag.text) : undefined;
+  }
+}
+
+async function sourceOf(
+  keyword: string,
+  option: Option,
+  directories: PackageDirectories,
+): Promise<Source> {
+  const { raw, text, location } = option;
+  if (keyword === "install_requires") return requirementsSource(option);
+  if (keyword === "version" && raw.startsWith("attr:")) {
+    return attrSource(text().slice("attr:".length), directories, location);
+  }
+  if (raw.startsWith("file:")) {
+    if (keyword === "version") return new Source("file", { file: pathsOf(option) }, location);
+    if (MAY_BE_FILE.includes(keyword)) return textSource(pathsOf(option), location);
+  }
+  return computedSource("setup.cfg", location, (context) => {
+    if (keyword === "license" && raw.startsWith("file:")) {
+      throw context.error("setuptools takes no `file:` for `license`", {
+        help: "name the file in `license_files`",
+      });
+    }
+    if (keyword === "project_urls") return dictionaryOf(option);
+    return LISTS.includes(keyword) ? listOf(text()) : text();
+  });
+}
+
+/** On a single line `;` separates requirements, so a marker needs a line of its own. */
+function requirementsSource(option: Option): Source {
+  const { raw, text, location } = option;
+  if (raw.startsWith("file:")) return new Source("file", { file: pathsOf(option) }, location);
+  return computedSource("setup.cfg", location, (context) => {
+    const items = listOf(text(), ";");
+    const isMarker = /^(?:python|platform|sys|os|implementation)_[a-z_]+\s*[<>=!~]+\s*["']/;
+    if (!raw.includes("\n") && isMarker.test(items[1] ?? "")) {
+      throw context.error(
+        "on the key's own line, `;` separates requirements and starts no marker",
+        {
+          help: "put the requirement on an indented line below the key",
+        },
+      );
+    }
+    return items;
+  });
+}
+
+function pathsOf({ text }: Option): string[] {
+  return listOf(text().slice("file:".length).replaceAll("\n", ","));
+}
