@@ -1,4 +1,4 @@
-import type { OverrideMatch } from "../backend/overrides/match.ts";
+import type { OverrideMatch } from "../backend/config/overrides/match.ts";
 import type { BuildRequest } from "../backend/request.ts";
 import { faultsOf } from "../core/diagnostics/collect.ts";
 import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";

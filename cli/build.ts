@@ -47,10 +47,10 @@ async function buildBoth(
   request: BuildRequest,
   flags: BuildFlags,
 ): Promise<string[]> {
-  const { planSources } = await import("../backend/config/plan.ts");
+  const { planTree } = await import("../backend/config/plan.ts");
   const { withUnpacked } = await import("../backend/archive/unpack.ts");
   const sdist = await buildSdist(request);
-  const { targetDirectory } = await planSources(opened, request);
+  const { targetDirectory } = await planTree(opened, request);
   const wheels = await withUnpacked(sdist, (path) =>
     buildWheels(
       { ...request, path, cargoDirectory: opened.root },

@@ -1,4 +1,4 @@
-import type { OverrideMatch } from "../backend/overrides/match.ts";
+import type { OverrideMatch } from "../backend/config/overrides/match.ts";
 import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult, resultPainter } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
@@ -6,7 +6,7 @@ import { type Paint, printable } from "../core/diagnostics/style.ts";
 import { formatPerson } from "../core/formats/core-metadata.ts";
 import type { Field, Person, Readme } from "../core/project/fields.ts";
 import type { FieldValue } from "../core/project/validate.ts";
-import type { Part } from "../core/resolve/parts.ts";
+import type { Part } from "../core/resolve/contributions.ts";
 import type { Provenance } from "../core/resolve/resolved.ts";
 import { openProject, surveyProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";

@@ -1,6 +1,6 @@
 import * as v from "valibot";
+import { captureProgram, lastLines } from "../core/process/capture.ts";
 import { DynametaError, decodeText, defineProvider, quote } from "../core/sdk.ts";
-import { captureProgram, lastLines } from "./child-process.ts";
 import { interpretText } from "./text/by-field.ts";
 import { contentTypeOption } from "./text/readme.ts";
 

@@ -1,8 +1,8 @@
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import type { Place } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
 import type { Feature, RustUnit } from "../config/build-plan.ts";
-import type { Place } from "../platform/programs.ts";
-import { runProgram } from "../process.ts";
 import type { Interpreter } from "../request.ts";
 
 /** The arguments of `cargo rustc` for a unit, around those that the platform adds. */

@@ -1,22 +1,22 @@
 import { constants, copyFileSync, linkSync, mkdtempSync } from "node:fs";
 import { basename, join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import type { Place } from "../../core/process/find.ts";
 import type { Entry } from "../archive/entry.ts";
 import { writeError } from "../cleanup.ts";
 import { type Library, nameOf, type RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import type { BuildFlags } from "../config/flags.ts";
-import { targetDirectoryOf } from "../config/target-directory.ts";
 import { type Abi, chooseAbi, NO_PYTHON_ABI } from "../platform/abi.ts";
-import { readCargoConfig } from "../platform/cargo-config.ts";
-import { type CompileJob, planCompile, writePlanFiles } from "../platform/compile-plan.ts";
-import type { Place } from "../platform/programs.ts";
 import type { Target } from "../platform/target.ts";
 import type { BuildRequest, Interpreter } from "../request.ts";
 import { runCargo, rustcCommand } from "./command.ts";
+import { type CompileJob, planCompile, writePlanFiles } from "./compile-plan.ts";
+import { readCargoConfig } from "./config.ts";
 import { dateUnpackedSources } from "./freshness.ts";
 import { withTargetLock } from "./lock.ts";
 import { type CargoReport, readMessages } from "./messages.ts";
+import { targetDirectoryOf } from "./target-directory.ts";
 
 /** What the units of one wheel share. Cargo runs in `directory`. */
 export interface CompileContext extends Place, Pick<BuildRequest, "onStatus"> {

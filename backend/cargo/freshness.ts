@@ -1,8 +1,8 @@
 import { readdirSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { isInside } from "../../core/files/project-files.ts";
-import { configValue, readCargoConfig } from "../platform/cargo-config.ts";
-import type { Place } from "../platform/programs.ts";
+import type { Place } from "../../core/process/find.ts";
+import { configValue, readCargoConfig } from "./config.ts";
 
 const SLACK_MILLISECONDS = 2000;
 

@@ -5,7 +5,7 @@ import { statIfExists } from "../../core/files/project-files.ts";
 import { reading } from "../archive/content.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { OutDirRule, RustUnit } from "../config/build-plan.ts";
-import { Glob } from "../sources/wildcard.ts";
+import { Glob } from "../tree/wildcard.ts";
 
 const LISTED_NAMES = 10;
 

@@ -1,5 +1,5 @@
 import type { Location } from "../../core/diagnostics/diagnostic.ts";
-import type { SourcePlan } from "../sources/plan.ts";
+import type { TreePlan } from "../tree/plan.ts";
 import type { Crate } from "./crate.ts";
 import type { BuildFlags } from "./flags.ts";
 import type { BuildSettings } from "./settings.ts";
@@ -70,7 +70,7 @@ export interface BuildPlan {
   readonly flags: BuildFlags;
   /** Every unit that the project has. Under `pure`, none of them is built. */
   readonly units: readonly RustUnit[];
-  readonly sources: SourcePlan;
+  readonly sources: TreePlan;
   readonly auditwheel: BuildSettings["values"]["auditwheel"];
 }
 

@@ -2,7 +2,7 @@ import { type JsonSchema, toJsonSchemaDefs } from "@valibot/to-json-schema";
 import * as v from "valibot";
 import { FIELDS, isTableField } from "../../core/project/fields.ts";
 import { registry } from "../../dialects/registry.ts";
-import { overridesSchema } from "../overrides/schema.ts";
+import { overridesSchema } from "./overrides/schema.ts";
 import { buildSettingsSchema } from "./settings.ts";
 
 /** `[tool.dynameta]` for editors, from the schemas that validate it. */

@@ -1,14 +1,14 @@
 import { located, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
-import { buildFacts } from "../overrides/facts.ts";
-import { isTruthy } from "../overrides/truth.ts";
 import { type BuildRequest, warnerOf } from "../request.ts";
-import type { SourcePlan } from "../sources/plan.ts";
+import type { TreePlan } from "../tree/plan.ts";
 import type { BuildPlan } from "./build-plan.ts";
 import { type BuildFlags, readBuildArguments } from "./flags.ts";
+import { isTruthy } from "./overrides/booleans.ts";
+import { buildFacts } from "./overrides/facts.ts";
 import { type BuildSettings, readSettings } from "./settings.ts";
-import { sourcePlanOf } from "./sources.ts";
+import { treePlanOf } from "./tree-plan.ts";
 import { planUnits } from "./units.ts";
 
 interface PlanOptions {
@@ -34,7 +34,7 @@ export async function planBuild(
   await checkCompatibility(settings, flags);
   const editable = state === "editable" || state === "metadata_editable";
   const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
-  const sources = await sourcePlanOf(opened, request, { settings, flags, units, layout, warn });
+  const sources = await treePlanOf(opened, request, { settings, flags, units, layout, warn });
   return { settings, flags, units, sources, auditwheel: auditModeOf(settings, flags) };
 }
 
@@ -67,9 +67,9 @@ function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["a
 }
 
 /** Which files an sdist is made from. */
-export async function planSources(
+export async function planTree(
   opened: OpenedProject,
   request: BuildRequest,
-): Promise<SourcePlan> {
+): Promise<TreePlan> {
   return (await planBuild(opened, request, { state: "sdist" })).sources;
 }

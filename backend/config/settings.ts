@@ -6,12 +6,12 @@ import type { KeyPath, Table, TomlDocument } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { setuptoolsRustTable } from "../../dialects/setuptools-rust/table.ts";
 import { type ForeignTable, toolTable } from "../../dialects/shared/foreign-table.ts";
-import { type AppliedOverrides, applyOverrides } from "../overrides/apply.ts";
-import type { BuildFacts } from "../overrides/facts.ts";
-import { OUTCOME_ENTRIES } from "../overrides/schema.ts";
 import { prerequisitesSchema } from "../prerequisites/schema.ts";
 import { EXTENSION_ENTRIES, setuptoolsRustSchema } from "./extension-schema.ts";
 import { MATURIN_ENTRIES, maturinSchema, UNIMPLEMENTED_KEYS } from "./maturin-schema.ts";
+import { type AppliedOverrides, applyOverrides } from "./overrides/apply.ts";
+import type { BuildFacts } from "./overrides/facts.ts";
+import { OUTCOME_ENTRIES } from "./overrides/schema.ts";
 
 /** `[tool.dynameta]`, apart from `dynamic` and `overrides`. */
 export const buildSettingsSchema = v.strictObject({

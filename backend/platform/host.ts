@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { machine } from "node:os";
+import type { Place } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import { MissingProgramError } from "../../core/process/supervise.ts";
-import { runProgram } from "../process.ts";
 import type { Interpreter } from "../request.ts";
-import type { Place } from "./programs.ts";
 import { parseTriple, type Triple } from "./triple.ts";
 
 /** What rustc builds for when no target is named. Without a rustc that works, the best guess. */

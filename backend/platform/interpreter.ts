@@ -2,9 +2,9 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
-import { runProgram } from "../process.ts";
+import { findProgram, type Place } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import type { Interpreter } from "../request.ts";
-import { findProgram, type Place } from "./programs.ts";
 import type { Target } from "./target.ts";
 
 export interface InterpreterSearch extends Place {

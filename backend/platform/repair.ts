@@ -1,11 +1,11 @@
 import { copyFileSync, mkdirSync, readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { findProgram, searchPath } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { replaceFile, withTemporaryDirectory } from "../cleanup.ts";
-import { runProgram } from "../process.ts";
 import type { Interpreter } from "../request.ts";
-import { findProgram, searchPath } from "./programs.ts";
 
 /** Copying outside libraries into a wheel, which each platform has a tool for. */
 export interface Repair {

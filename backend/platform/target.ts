@@ -1,9 +1,9 @@
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import type { Place } from "../../core/process/find.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
+import { type CargoConfig, configValue, readCargoConfig } from "../cargo/config.ts";
 import type { Interpreter } from "../request.ts";
-import { type CargoConfig, configValue, readCargoConfig } from "./cargo-config.ts";
 import { findHost } from "./host.ts";
-import type { Place } from "./programs.ts";
 import {
   MACOS_ARM,
   MACOS_INTEL,

@@ -1,8 +1,8 @@
 import { join } from "node:path";
+import { findProgram, type Place } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
-import { cargoHome } from "../platform/cargo-config.ts";
-import { findProgram, type Place } from "../platform/programs.ts";
-import { runProgram } from "../process.ts";
+import { cargoHome } from "../cargo/config.ts";
 import type { Missing } from "./schema.ts";
 
 export interface ToolProbe {

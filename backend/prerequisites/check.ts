@@ -1,6 +1,6 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
-import { findProgram, type Place } from "../platform/programs.ts";
+import { findProgram, type Place } from "../../core/process/find.ts";
 import { findTarget, type Target } from "../platform/target.ts";
 import { missingRust } from "./cargo.ts";
 import { missingLinker } from "./linker.ts";

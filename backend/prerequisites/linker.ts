@@ -2,17 +2,17 @@ import { writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { valueAt } from "../../core/files/toml.ts";
-import { withTemporaryDirectory } from "../cleanup.ts";
+import { findProgram, type Place } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import {
   type CargoConfig,
   configValue,
   readCargoConfig,
   targetsThatSet,
   targetVariable,
-} from "../platform/cargo-config.ts";
-import { findProgram, type Place } from "../platform/programs.ts";
+} from "../cargo/config.ts";
+import { withTemporaryDirectory } from "../cleanup.ts";
 import type { Target } from "../platform/target.ts";
-import { runProgram } from "../process.ts";
 import type { Missing } from "./schema.ts";
 
 /** Only a linker that is certainly missing is reported: a doubt must not stop a build. */

@@ -1,7 +1,7 @@
+import { findProgram, type Place } from "../../core/process/find.ts";
+import { runProgram } from "../../core/process/run.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
-import { findProgram, type Place } from "../platform/programs.ts";
 import type { Target } from "../platform/target.ts";
-import { runProgram } from "../process.ts";
 import { type Missing, PKG_CONFIG_MODULE } from "./schema.ts";
 
 export async function missingLibraries(

@@ -4,7 +4,7 @@ import { statIfExists } from "../../core/files/project-files.ts";
 import { archiveName } from "../../core/standards/names.ts";
 import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { writeTarball } from "../archive/tar.ts";
-import { planSources } from "../config/plan.ts";
+import { planTree } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";
 import { arrange } from "./arrange.ts";
 import { sdistContents } from "./contents.ts";
@@ -18,7 +18,7 @@ export async function buildSdist(request: BuildRequest): Promise<string> {
       help: "add one with a `[build-system]` table, or build only a wheel with `--wheel`",
     });
   }
-  const plan = await planSources(opened, request);
+  const plan = await planTree(opened, request);
   const project = await resolveForBuild(opened, {
     ...request,
     state: "sdist",

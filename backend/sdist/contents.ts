@@ -5,10 +5,10 @@ import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildRequest } from "../request.ts";
-import { isCompiledExtension } from "../sources/clutter.ts";
-import type { FilePattern, Format, SourcePlan } from "../sources/plan.ts";
-import { Selection } from "../sources/selection.ts";
-import { SourceTree } from "../sources/tree.ts";
+import { isCompiledExtension } from "../tree/clutter.ts";
+import type { FilePattern, Format, TreePlan } from "../tree/plan.ts";
+import { Selection } from "../tree/selection.ts";
+import { ProjectTree } from "../tree/walk.ts";
 import { crateFiles } from "./crate-files.ts";
 import { type Crates, findCrates } from "./crates.ts";
 import { Manifests } from "./manifests.ts";
@@ -21,10 +21,10 @@ const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo l
 
 export async function sdistContents(
   project: BuildableProject,
-  plan: SourcePlan,
+  plan: TreePlan,
   request: BuildRequest,
 ): Promise<Contents> {
-  const tree = new SourceTree(project, plan, request);
+  const tree = new ProjectTree(project, plan, request);
   const selection = new Selection(tree, plan, "sdist");
   const manifests = new Manifests();
   const crates = findCrates(manifests, plan.manifests);
@@ -33,8 +33,8 @@ export async function sdistContents(
 
   let sources = chosenSources(selection, plan, manifests, crates);
   if (plan.setuptools !== undefined) {
-    const { sdistSources } = await import("../sources/setuptools/files.ts");
-    sources = sdistSources(selection, plan.setuptools, sources);
+    const { sdistFilesOfTree } = await import("../tree/setuptools/files.ts");
+    sources = sdistFilesOfTree(selection, plan.setuptools, sources);
   }
   const needed = [
     ...allCrates.map(({ file }) => file),
@@ -69,15 +69,15 @@ export async function sdistContents(
 /** Such a wheel builds without a word, and only fails once it is installed. */
 function warnOfWheelOnlyFiles(
   contents: Contents,
-  { project, warn }: SourceTree,
-  plan: SourcePlan,
+  { project, warn }: ProjectTree,
+  plan: TreePlan,
   request: BuildRequest,
 ): void {
   const isOnlyFor = (format: Format) => (pattern: FilePattern) =>
     pattern.formats.every((each) => each === format);
   const cause = plan.include.find(isOnlyFor("wheel")) ?? plan.exclude.find(isOnlyFor("sdist"));
   if (cause === undefined) return;
-  const quiet = new SourceTree(project, plan, { ...request, strict: false, onWarning: () => {} });
+  const quiet = new ProjectTree(project, plan, { ...request, strict: false, onWarning: () => {} });
   const wheel = new Selection(quiet, plan, "wheel");
   const lacking = new Set([...wheel.packageFiles(), ...wheel.includedFiles()]);
   const [first, ...rest] = [...lacking].filter((file) => !contents.has(file));
@@ -93,7 +93,7 @@ function warnOfWheelOnlyFiles(
 /** The files that the generator chooses, before those that are named or needed. */
 function chosenSources(
   selection: Selection,
-  plan: SourcePlan,
+  plan: TreePlan,
   manifests: Manifests,
   crates: Crates,
 ): string[] {
@@ -124,7 +124,7 @@ function trackedFiles(selection: Selection): string[] {
 }
 
 /** The one source that lives in `target`: a header that saves cffi projects from cbindgen. */
-function cffiHeaders(tree: SourceTree, { workspaces }: Crates): string[] {
+function cffiHeaders(tree: ProjectTree, { workspaces }: Crates): string[] {
   return [...workspaces]
     .map(({ file }) => join(dirname(file), "target", "header.h"))
     .filter((file) => statIfExists(file) !== undefined)

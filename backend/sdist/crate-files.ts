@@ -2,9 +2,9 @@ import { basename, dirname, join } from "node:path";
 import { isInside, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { textsOf } from "../config/crate.ts";
-import { PatternList } from "../sources/patterns.ts";
-import type { Selection } from "../sources/selection.ts";
-import type { Walk } from "../sources/tree.ts";
+import { PatternList } from "../tree/patterns.ts";
+import type { Selection } from "../tree/selection.ts";
+import type { Walk } from "../tree/walk.ts";
 import type { Manifests } from "./manifests.ts";
 import { compiledRoots } from "./targets.ts";
 

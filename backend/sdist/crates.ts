@@ -4,7 +4,7 @@ import { isInside, statIfExists } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { hasWildcard } from "../../core/files/wildcard.ts";
 import { textsOf } from "../config/crate.ts";
-import { nameMatcher } from "../sources/wildcard.ts";
+import { nameMatcher } from "../tree/wildcard.ts";
 import type { Manifests } from "./manifests.ts";
 
 export interface Crates {

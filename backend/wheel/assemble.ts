@@ -4,12 +4,12 @@ import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import { writeWheel } from "../archive/wheel.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
-import { sbomFiles } from "../config/sources.ts";
+import { sbomFiles } from "../config/tree-plan.ts";
 import { commonAbi } from "../platform/abi.ts";
 import type { Audited } from "../platform/audit.ts";
 import { wheelTags } from "../platform/tags.ts";
 import { warnerOf } from "../request.ts";
-import { wheelSources } from "../sources/wheel.ts";
+import { wheelFilesOfTree } from "../tree/wheel-files.ts";
 import type { WheelRequest } from "./build.ts";
 import type { Native } from "./compile-all.ts";
 import { stemOf, wheelFileEntry } from "./dist-info.ts";
@@ -29,7 +29,7 @@ export async function assembleWheel(assembly: Assembly): Promise<string> {
   const { project, metadata, plan, native, request } = assembly;
   const parts = native?.parts ?? [];
   const stem = stemOf(project.project);
-  const sources = await wheelSources(project, plan.sources, {
+  const sources = await wheelFilesOfTree(project, plan.tree, {
     ...request,
     dataDirectory: `${stem}.data`,
   });

@@ -5,8 +5,8 @@ import { writeInPlace } from "../archive/directory.ts";
 import type { Entry } from "../archive/entry.ts";
 import { writeError } from "../cleanup.ts";
 import { editableRecordEntries, readEditableRecord } from "../config/editable-record.ts";
-import type { SourcePlan } from "../sources/plan.ts";
-import { packageDirectory } from "../sources/setuptools/layout.ts";
+import type { TreePlan } from "../tree/plan.ts";
+import { packageDirectory } from "../tree/setuptools/layout.ts";
 import type { Assembly } from "./assemble.ts";
 import { builtEntries, checkAgainstSource } from "./entries.ts";
 import { pathEntries } from "./import-path.ts";
@@ -18,10 +18,10 @@ import { pathEntries } from "./import-path.ts";
 export async function installEditable(assembly: Assembly): Promise<Entry[]> {
   const { project, plan, native } = assembly;
   const parts = native?.parts ?? [];
-  const inWheel = pathEntries(project.project.name, plan.sources);
+  const inWheel = pathEntries(project.project.name, plan.tree);
   const inTree = new Map<string, Entry>();
   for (const entry of builtEntries(parts)) {
-    const file = sourcePathOf(entry.path, plan.sources);
+    const file = sourcePathOf(entry.path, plan.tree);
     if (file === undefined) inWheel.push(entry);
     else inTree.set(file, entry);
   }
@@ -53,7 +53,7 @@ export async function installEditable(assembly: Assembly): Promise<Entry[]> {
 }
 
 /** Where a path of the wheel lies in the source tree, if it is inside one of the packages. */
-function sourcePathOf(path: string, sources: SourcePlan): string | undefined {
+function sourcePathOf(path: string, sources: TreePlan): string | undefined {
   const { setuptools, pythonRoot, packages } = sources;
   if (setuptools === undefined) {
     const file = join(pythonRoot, path);
@@ -67,7 +67,7 @@ function sourcePathOf(path: string, sources: SourcePlan): string | undefined {
 }
 
 function isInPackage(file: string, { plan }: Assembly): boolean {
-  const { setuptools, packages } = plan.sources;
+  const { setuptools, packages } = plan.tree;
   const directories = setuptools?.packages.map((name) => packageDirectory(setuptools, name));
   return (directories ?? packages).some((directory) => isInside(directory, file));
 }
@@ -82,8 +82,8 @@ function shadowingModules(
 ): string[] {
   const own = (native?.context.interpreter ?? request.interpreter)?.extensionSuffix;
   const suffixes = [own ?? [], ".abi3.so", ".abi3t.so", ".so", ".pyd"].flat();
-  return plan.sources.extensionModules.flatMap((module) => {
-    const stem = sourcePathOf(module.replaceAll(".", "/"), plan.sources);
+  return plan.tree.extensionModules.flatMap((module) => {
+    const stem = sourcePathOf(module.replaceAll(".", "/"), plan.tree);
     const files = stem === undefined ? [] : suffixes.map((suffix) => stem + suffix);
     const fresh = files.findIndex((file) => written.has(file));
     return fresh === -1 ? files : files.slice(0, fresh);

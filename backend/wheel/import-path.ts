@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { archiveName } from "../../core/standards/names.ts";
 import type { Entry } from "../archive/entry.ts";
-import type { SourcePlan } from "../sources/plan.ts";
-import { packageDirectory } from "../sources/setuptools/layout.ts";
+import type { TreePlan } from "../tree/plan.ts";
+import { packageDirectory } from "../tree/setuptools/layout.ts";
 
 /** The files of an editable wheel that make the project's packages importable where they are. */
-export function pathEntries(projectName: string, sources: SourcePlan): Entry[] {
+export function pathEntries(projectName: string, sources: TreePlan): Entry[] {
   const { setuptools, pythonRoot, packages } = sources;
   const hasSources = setuptools
     ? setuptools.packages.length + setuptools.modules.length > 0
@@ -37,7 +37,7 @@ function pathLiteral(path: string): string {
 }
 
 /** The packages that setuptools' `package-dir` puts elsewhere than an import would look. */
-function movedPackages({ setuptools, pythonRoot }: SourcePlan): [string, string][] {
+function movedPackages({ setuptools, pythonRoot }: TreePlan): [string, string][] {
   if (setuptools === undefined) return [];
   return setuptools.packages.flatMap((name): [string, string][] => {
     const parts = name.split(".");

@@ -2,11 +2,11 @@ import { DynametaError, quote, withNotes } from "../../core/diagnostics/diagnost
 import { Interrupted } from "../../core/process/signals.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState } from "../../core/resolve/provider.ts";
+import { buildFacts } from "../config/overrides/facts.ts";
 import { type BuildSettings, readSettings } from "../config/settings.ts";
-import { buildFacts } from "../overrides/facts.ts";
-import { whyStrict } from "../overrides/forgive.ts";
 import type { BuildRequest } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
+import { whyStrict } from "./strictness.ts";
 
 /** Whether `optional` or a retry may answer an error: never a bug of ours, nor Ctrl-C. */
 export function isFailure(error: unknown): error is DynametaError {
@@ -25,7 +25,7 @@ export async function projectMessage(
 ): Promise<string | undefined> {
   const template = settings.values.messages?.[key];
   if (!template) return undefined;
-  const { formatMessage } = await import("../overrides/messages.ts");
+  const { formatMessage } = await import("../config/overrides/messages.ts");
   return (await formatMessage(template, settings.facts, settings.locate("messages", key))).trim();
 }
 

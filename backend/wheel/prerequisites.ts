@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
+import { targetDirectoryOf } from "../cargo/target-directory.ts";
 import { writeError } from "../cleanup.ts";
 import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
-import { targetDirectoryOf } from "../config/target-directory.ts";
 import type { NativeContext } from "./native.ts";
 
 /** Throws one error for all that this machine lacks to build `units`. */

@@ -3,9 +3,9 @@ import { DynametaError, type Location, quote, withNotes } from "../diagnostics/d
 import { relativePosix } from "../files/project-files.ts";
 import { Site } from "../project/site.ts";
 import { validateField } from "../project/validate.ts";
+import type { Part } from "./contributions.ts";
 import type { Rule } from "./dialect.ts";
 import type { Evaluator, FieldTask, Outcome } from "./evaluator.ts";
-import type { Part } from "./parts.ts";
 import { nameOf } from "./provider-loader.ts";
 import type { PassedOver } from "./resolved.ts";
 import type { Session } from "./session.ts";

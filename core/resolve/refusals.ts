@@ -4,7 +4,7 @@ import { readTextFile } from "../files/project-files.ts";
 import type { TomlDocument } from "../files/toml.ts";
 import { findRefusals, type Refusal } from "../project/index-rules.ts";
 import { normalizeName } from "../standards/names.ts";
-import type { Part } from "./parts.ts";
+import type { Part } from "./contributions.ts";
 import type { Survey } from "./survey.ts";
 
 /** What PyPI would refuse, each traced to the line that it came from. */

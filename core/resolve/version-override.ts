@@ -1,7 +1,7 @@
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { variableSuffix } from "../standards/names.ts";
 import { formatVersion, parseVersion } from "../standards/version.ts";
-import { fixedPart, type Part } from "./parts.ts";
+import { fixedPart, type Part } from "./contributions.ts";
 import type { Session } from "./session.ts";
 
 interface Override {

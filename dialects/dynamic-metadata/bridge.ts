@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as v from "valibot";
+import { captureProgram, lastLines } from "../../core/process/capture.ts";
 import {
   DynametaError,
   type Environment,
@@ -16,7 +17,6 @@ import {
   statIfExists,
   undoOnSignal,
 } from "../../core/sdk.ts";
-import { captureProgram, lastLines } from "../../providers/child-process.ts";
 
 const replySchema = v.variant("outcome", [
   v.object({ outcome: v.literal("requires"), requires: v.array(v.string()) }),

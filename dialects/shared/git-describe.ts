@@ -1,5 +1,5 @@
+import { captureProgram, lastLines, type ProgramResult } from "../../core/process/capture.ts";
 import { DynametaError, type ProviderContext, quote } from "../../core/sdk.ts";
-import { captureProgram, lastLines, type ProgramResult } from "../../providers/child-process.ts";
 import { type Description, parseDescription } from "../../providers/git/description.ts";
 import { UNSHALLOW } from "../../providers/git/nearest-tag.ts";
 import type { GitStatus, Repository } from "../../providers/git/repository.ts";

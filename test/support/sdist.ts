@@ -1,8 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { planSources } from "../../backend/config/plan.ts";
+import { planTree } from "../../backend/config/plan.ts";
 import { buildSdist } from "../../backend/sdist/build.ts";
-import { wheelSources } from "../../backend/sources/wheel.ts";
+import { wheelFilesOfTree } from "../../backend/tree/wheel-files.ts";
 import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { filesBelow, untar } from "./archives.ts";
 import { cargoToml } from "./cargo.ts";
@@ -38,9 +38,9 @@ export async function sdistFiles(path, options = {}) {
 export async function wheelEntries(path, options = {}) {
   const request = requestFor(path, options);
   const opened = openProject(path);
-  const plan = await planSources(opened, request);
+  const plan = await planTree(opened, request);
   const project = await resolveForBuild(opened, { ...request, state: "wheel" });
-  return wheelSources(project, plan, { ...request, dataDirectory: "demo-1.0.data" });
+  return wheelFilesOfTree(project, plan, { ...request, dataDirectory: "demo-1.0.data" });
 }
 
 export async function wheelFiles(path, options = {}) {

@@ -4,12 +4,12 @@ import { stringify } from "smol-toml";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../../core/files/project-files.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
+import { findProgram } from "../../../core/process/find.ts";
+import { runProgram } from "../../../core/process/run.ts";
 import type { Entry } from "../../archive/entry.ts";
 import { runCargo } from "../../cargo/command.ts";
 import type { CompileContext, Compiled } from "../../cargo/compile.ts";
 import type { RustUnit } from "../../config/build-plan.ts";
-import { findProgram } from "../../platform/programs.ts";
-import { runProgram } from "../../process.ts";
 
 const CBINDGEN_VERSION = "^0.29";
 

@@ -3,13 +3,13 @@ import { basename, dirname, join } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../../core/files/project-files.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
+import { runProgram } from "../../../core/process/run.ts";
 import type { Entry } from "../../archive/entry.ts";
 import { runCargo } from "../../cargo/command.ts";
 import type { CompileContext, Compiled } from "../../cargo/compile.ts";
 import type { RustUnit } from "../../config/build-plan.ts";
 import { checkModuleName } from "../../config/unit-options.ts";
 import { sharedLibraryName } from "../../platform/file-names.ts";
-import { runProgram } from "../../process.ts";
 
 const BINDGEN = "uniffi-bindgen";
 

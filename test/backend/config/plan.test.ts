@@ -38,7 +38,7 @@ async function planOf(root, { state = "wheel", args = [], ...request } = {}) {
     commands: plan.units.map((unit) =>
       rustcCommand(unit, undefined, NOTHING_ADDED).slice(3).join(" "),
     ),
-    packages: plan.sources.packages.map((path) => relative(root, path)),
+    packages: plan.tree.packages.map((path) => relative(root, path)),
     warnings: rendered(warnings),
   };
 }

@@ -3,11 +3,11 @@ import { symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import test from "ava";
 import * as v from "valibot";
-import { findProgram } from "../../../backend/platform/programs.ts";
 import { findTarget } from "../../../backend/platform/target.ts";
 import { checkPrerequisites } from "../../../backend/prerequisites/check.ts";
 import { prerequisitesSchema } from "../../../backend/prerequisites/schema.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
+import { findProgram } from "../../../core/process/find.ts";
 import { scratchDirectory, writeFiles } from "../../support/project.ts";
 import { tool } from "../../support/python.ts";
 

@@ -34,7 +34,7 @@ async function planOf(script, tables = "") {
     commands: plan.units.map((unit) => rustcCommand(unit, undefined, nothing).slice(3).join(" ")),
     optional: plan.units.map((unit) => unit.optional),
     lines: plan.units.map(({ location }) => `${relative(root, location.file)}:${location.line}`),
-    packages: plan.sources.setuptools?.packages,
+    packages: plan.tree.setuptools?.packages,
     isInSdist: [...opened.files.inputs].includes(join(root, "setup.py")),
     warnings: rendered(warnings),
   };

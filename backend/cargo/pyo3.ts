@@ -1,0 +1,82 @@
+import { delimiter, dirname, join, sep } from "node:path";
+import type { Environment } from "../../core/resolve/provider.ts";
+import { isFreeThreaded } from "../platform/abi.ts";
+import { runsOn } from "../platform/file-names.ts";
+import type { Interpreter } from "../request.ts";
+import type { CompileJob, CompilePlan } from "./compile-plan.ts";
+
+/** Tells PyO3's build scripts, and others that run Python, which Python the build is for. */
+export function planPyo3(job: CompileJob): Pick<CompilePlan, "environment" | "files"> {
+  const { interpreter, target } = job;
+  const environment: Record<string, string> =
+    job.kind === "extension" ? { PYO3_BUILD_EXTENSION_MODULE: "1" } : {};
+  if (interpreter === undefined) return { environment, files: [] };
+  if (interpreter.executable !== "") {
+    Object.assign(environment, pythonVariables(interpreter, job.environment));
+  }
+  // PyO3 asks the interpreter unless it is cross compiling, which on macOS and Windows it is not.
+  const canAsk =
+    runsOn(interpreter, target) && (!target.isCross || /^(macos|windows)$/.test(target.os));
+  if (canAsk || job.environment.PYO3_CONFIG_FILE) return { environment, files: [] };
+  const { implementation, version, abiFlags } = interpreter;
+  if (abiFlags === "") {
+    // Not a file: before 0.23, PyO3 would take one literally and overlook its own `abi3` feature.
+    environment.PYO3_CROSS_PYTHON_VERSION = `${version[0]}.${version[1]}`;
+    environment.PYO3_CROSS_PYTHON_IMPLEMENTATION = implementationName(interpreter);
+    return { environment, files: [] };
+  }
+  const python = `${implementation}-${version[0]}.${version[1]}${abiFlags}`;
+  const path = join(job.targetDirectory, "dynameta", `pyo3-${target.triple}-${python}.txt`);
+  return {
+    environment: { ...environment, PYO3_CONFIG_FILE: path },
+    files: [{ path, text: describeForPyo3(interpreter, job) }],
+  };
+}
+
+/**
+ * PyO3 is compiled again whenever PYO3_PYTHON changes, and each isolated build has a virtual
+ * environment at a new path. So we name the Python that it was made from, and keep its packages
+ * importable through PYTHONPATH. The signature tells Pythons apart that come to lie at one path.
+ */
+function pythonVariables(python: Interpreter, environment: Environment): Record<string, string> {
+  const { executable, implementation, implementationVersion, abiFlags, pointerBits } = python;
+  const base = python.baseExecutable || executable;
+  const packages = dirname(base) === dirname(executable) ? [] : venvPackages(python);
+  const searchPath = [environment.PYTHONPATH || [], packages].flat().join(delimiter);
+  const build = `${implementation}-${implementationVersion}-${python.version.join(".")}${abiFlags}`;
+  return {
+    PYO3_PYTHON: base,
+    PYTHON_SYS_EXECUTABLE: base,
+    PYO3_ENVIRONMENT_SIGNATURE: `${build}-${pointerBits}bit`,
+    ...(packages.length > 0 && { PYTHONPATH: searchPath }),
+  };
+}
+
+/** The environment's site-packages, and what its `.pth` files added after that. */
+function venvPackages({ executable, path }: Interpreter): readonly string[] {
+  const venv = dirname(dirname(executable)) + sep;
+  const first = path.findIndex((entry) => entry.startsWith(venv) && entry.endsWith("-packages"));
+  return first === -1 ? [] : path.slice(first);
+}
+
+function implementationName({ implementation }: Interpreter): string {
+  return { pypy: "PyPy", graalpy: "GraalVM" }[implementation] ?? "CPython";
+}
+
+/** A free-threaded or debug build, which the variables cannot describe to every PyO3. */
+function describeForPyo3(interpreter: Interpreter, { target, environment }: CompileJob): string {
+  const { version, abiFlags } = interpreter;
+  const flags = [
+    isFreeThreaded(interpreter) ? "Py_GIL_DISABLED" : [],
+    abiFlags.includes("d") ? ["Py_DEBUG", "Py_REF_DEBUG"] : [],
+  ];
+  const lines = [
+    `implementation=${implementationName(interpreter)}`,
+    `version=${version[0]}.${version[1]}`,
+    "shared=true",
+    `pointer_width=${target.pointerBits}`,
+    `build_flags=${flags.flat().join(",")}`,
+    ...(environment.PYO3_CROSS_LIB_DIR ? [`lib_dir=${environment.PYO3_CROSS_LIB_DIR}`] : []),
+  ];
+  return `${lines.join("\n")}\n`;
+}

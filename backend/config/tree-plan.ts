@@ -1,0 +1,107 @@
+import { join } from "node:path";
+import type { Warn } from "../../core/diagnostics/diagnostic.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { targetDirectoryOf } from "../cargo/target-directory.ts";
+import type { BuildRequest } from "../request.ts";
+import type { FilePattern, TreePlan } from "../tree/plan.ts";
+import type { BuildPlan } from "./build-plan.ts";
+import { readEditableRecord } from "./editable-record.ts";
+import {
+  configuredDirectory,
+  isPackage,
+  listedPackages,
+  type MaturinLayout,
+  projectNameOf,
+} from "./layout.ts";
+import type { BuildSettings } from "./settings.ts";
+
+interface Planned extends Pick<BuildPlan, "settings" | "flags" | "units"> {
+  readonly layout: MaturinLayout | undefined;
+  readonly warn: Warn;
+}
+
+export async function treePlanOf(
+  opened: OpenedProject,
+  request: BuildRequest,
+  planned: Planned,
+): Promise<TreePlan> {
+  const { settings, flags, units, layout } = planned;
+  const firstCrate = units[0]?.crate;
+  const leftovers = readEditableRecord(opened.root).map(
+    (path): FilePattern => ({
+      pattern: `/${path.replace(/[*?[\]\\ ]/g, "\\$&")}`,
+      formats: ["sdist", "wheel"],
+    }),
+  );
+  return {
+    ...(await packagesOf(opened, planned)),
+    extensionModules: units.flatMap(({ product }) =>
+      product.kind === "library" ? product.module : [],
+    ),
+    include: patternsOf(settings, "include"),
+    exclude: [...patternsOf(settings, "exclude"), ...leftovers],
+    data: configuredDirectory(opened, settings, "data") ?? layout?.data,
+    stubs: [...(layout?.stub === undefined ? [] : [layout.stub]), ...sbomFiles(opened, settings)],
+    manifests: [...new Set(units.map((unit) => unit.crate.manifest))],
+    sdistGenerator: settings.values["sdist-generator"] ?? "cargo",
+    targetDirectory:
+      firstCrate &&
+      targetDirectoryOf(firstCrate, flags, {
+        directory: opened.root,
+        environment: request.environment,
+      }),
+  };
+}
+
+/** The absolute paths of the files for `.dist-info/sboms`. */
+export function sbomFiles({ files }: OpenedProject, settings: BuildSettings): string[] {
+  return (settings.values.sbom?.include ?? []).map((path) => files.confine(path));
+}
+
+async function packagesOf(
+  opened: OpenedProject,
+  { settings, units, layout, warn }: Planned,
+): Promise<Pick<TreePlan, "pythonRoot" | "packages" | "setuptools">> {
+  const pythonSource = configuredDirectory(opened, settings, "python-source");
+  const isListed = settings.values["python-packages"] !== undefined;
+  const isUnstated = layout === undefined && pythonSource === undefined && !isListed;
+  if (isUnstated && (settings.usesSetuptoolsRust || usesSetuptools(opened))) {
+    const { readSetuptoolsLayout, packageDirectory } = await import("../tree/setuptools/layout.ts");
+    const setuptools = await readSetuptoolsLayout(opened, warn);
+    return { pythonRoot: packageDirectory(setuptools, ""), packages: [], setuptools };
+  }
+
+  const found = layout
+    ? { pythonRoot: layout.pythonRoot, packages: layout.package ? [layout.package] : [] }
+    : (await import("../tree/discover.ts")).defaultPackages(
+        opened.root,
+        projectNameOf(opened) ?? poetryNameOf(opened) ?? units[0]?.crate.name,
+        pythonSource,
+      );
+  const { pythonRoot } = found;
+  const hosts = units
+    .flatMap(({ product }) => /^([^.]+)\./.exec(product.module ?? "")?.[1] ?? [])
+    .map((top) => join(pythonRoot, top))
+    .filter((directory) => isPackage(opened, directory));
+  const packages = [...found.packages, ...hosts, ...listedPackages(opened, settings, pythonRoot)];
+  return { pythonRoot, packages: [...new Set(packages)] };
+}
+
+/** Other tools keep settings in setup.cfg too, so only setuptools' own sections count. */
+function usesSetuptools({ pyproject, files }: OpenedProject): boolean {
+  if (pyproject.get("tool", "setuptools") !== undefined || files.exists("setup.py")) return true;
+  return files.exists("setup.cfg") && /^\[(metadata|options)\b/m.test(files.readText("setup.cfg"));
+}
+
+function poetryNameOf({ pyproject }: OpenedProject): string | undefined {
+  const name = pyproject.get("tool", "poetry", "name");
+  return typeof name === "string" ? name : undefined;
+}
+
+function patternsOf(settings: BuildSettings, key: "include" | "exclude"): FilePattern[] {
+  return (settings.values[key] ?? []).flatMap((item, index): FilePattern[] => {
+    const location = settings.locate(key, index);
+    if (typeof item === "string") return [{ pattern: item, formats: ["sdist", "wheel"], location }];
+    return "from" in item ? [] : [{ pattern: item.path, formats: [item.format].flat(), location }];
+  });
+}
