@@ -2,7 +2,7 @@ import { DynametaError, type Location } from "./diagnostics/diagnostic.ts";
 
 const MIB = 1024 * 1024;
 
-/** Bounds on hostile or runaway input, each well above real use. `docs/trust.md` lists them. */
+/** Bounds on hostile or runaway input, each well above real use. `docs/reference/trust.md` lists them. */
 export const LIMITS = {
   /** A file read for metadata or configuration. Files that are only packed have no limit. */
   fileBytes: 16 * MIB,
@@ -38,6 +38,6 @@ export const LIMITS = {
 export function limitError(what: string, limit: number | string, location?: Location): Error {
   return new DynametaError(`${what} is past the limit of ${limit}`, {
     location,
-    help: "check the input for a runaway value; dynameta's docs/trust.md lists every limit",
+    help: "check the input for a runaway value; dynameta's docs/reference/trust.md lists every limit",
   });
 }

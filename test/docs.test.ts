@@ -5,7 +5,9 @@ import { docExample } from "./support/docs.ts";
 import { commitAll, REPOSITORY, scratchDirectory, writeFiles } from "./support/project.ts";
 import { resolveDemo } from "./support/resolve.ts";
 
-const PAGES = readdirSync(join(REPOSITORY, "docs")).map((name) => `docs/${name}`);
+const PAGES = readdirSync(join(REPOSITORY, "docs"), { recursive: true })
+  .filter((name) => name.endsWith(".md"))
+  .map((name) => `docs/${name}`);
 const read = (path) => readFileSync(join(REPOSITORY, path), "utf8");
 
 function anchorsOf(path) {

@@ -6,7 +6,7 @@ import { buildWheel, DynametaError, resolveProject } from "../index.ts";
 import { docExample } from "./support/docs.ts";
 import { makeProject, REPOSITORY, scratchDirectory, writeFiles } from "./support/project.ts";
 
-test("the example in docs/export.md runs against the built package", (t) => {
+test("the example in docs/reference/export.md runs against the built package", (t) => {
   const cwd = writeFiles(scratchDirectory(), {
     "pyproject.toml": docExample("export.md", "export")["pyproject.toml"].replace(
       "name",

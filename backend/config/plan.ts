@@ -67,9 +67,6 @@ function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["a
 }
 
 /** Which files an sdist is made from. */
-export async function planTree(
-  opened: OpenedProject,
-  request: BuildRequest,
-): Promise<TreePlan> {
+export async function planTree(opened: OpenedProject, request: BuildRequest): Promise<TreePlan> {
   return (await planBuild(opened, request, { state: "sdist" })).sources;
 }

@@ -171,7 +171,7 @@ test("a folder with spaces and accents works under the C locale", (t) => {
   t.is(dynameta(["metadata", join(odd, "pyproject.toml")], { env }).stdout, output());
 });
 
-test("the session in docs/export.md", (t) => {
+test("the session in docs/reference/export.md", (t) => {
   const { session, ...files } = docExample("export.md", "export");
   const cwd = writeFiles(scratchDirectory(), files);
   for (const step of session.split("$ dynameta ").slice(1)) {
@@ -180,7 +180,7 @@ test("the session in docs/export.md", (t) => {
   }
 });
 
-test("the example in docs/sources.md", (t) => {
+test("the example in docs/reference/sources.md", (t) => {
   const cwd = writeFiles(scratchDirectory(), {
     ...docExample("sources.md", "sources"),
     "README.md": "text",

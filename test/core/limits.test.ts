@@ -10,8 +10,8 @@ import { requestFor } from "../support/sdist.ts";
 
 const UNITS = { KiB: 2 ** 10, MiB: 2 ** 20 };
 
-test("docs/trust.md gives every limit, with its value", (t) => {
-  const page = readFileSync(join(REPOSITORY, "docs/trust.md"), "utf8");
+test("docs/reference/trust.md gives every limit, with its value", (t) => {
+  const page = readFileSync(join(REPOSITORY, "docs/reference/trust.md"), "utf8");
   const rows = [...page.matchAll(/^\| `(\w+)` +\| ([\d,]+) ?([KM]iB)? +\|/gm)].map(
     ([, name, number, unit]) => [name, Number(number.replaceAll(",", "")) * (UNITS[unit] ?? 1)],
   );

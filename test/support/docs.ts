@@ -5,11 +5,11 @@ import { REPOSITORY } from "./project.ts";
 const EXAMPLE = /<!-- example ([\w-]+): (\S+) -->\n+(`{3,})\w*\n(.*?)\n\3\n/gs;
 
 /**
- * The files of one example on a page, such as `docs/git.md`. Each is the fenced block after a
+ * The files of one example on a page, such as `docs/reference/git.md`. Each is the fenced block after a
  * comment `<!-- example NAME: path -->`; blocks for one path are joined.
  */
 export function docExample(page, name) {
-  const path = page.includes("/") || page === "README.md" ? page : `docs/${page}`;
+  const path = page.includes("/") || page === "README.md" ? page : `docs/reference/${page}`;
   const files = {};
   for (const [, example, file, , text] of readFileSync(join(REPOSITORY, path), "utf8").matchAll(
     EXAMPLE,

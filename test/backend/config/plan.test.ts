@@ -289,7 +289,7 @@ test("the page's example plans what the fixture's setuptools-rust tables do", as
 });
 
 test("the migration page has every key and flag", (t) => {
-  const page = readFileSync(join(REPOSITORY, "docs/migration.md"), "utf8");
+  const page = readFileSync(join(REPOSITORY, "docs/reference/migration.md"), "utf8");
   const names = [
     ...Object.keys(MATURIN_ENTRIES),
     ...UNIMPLEMENTED_KEYS.keys(),
