@@ -7,7 +7,7 @@ import { bundleLaunchers, bundleLibrary, bundlePrograms } from "./bundle/code.mj
 import { writeNotices } from "./bundle/notices.mjs";
 import { writeTypes } from "./bundle/types.mjs";
 
-const LAYERS = ["core", "providers", "backend", "cli"];
+const LAYERS = ["core", "static-python", "providers", "dialects", "backend", "cli"];
 const LIBRARY = ["index.ts", "sdk.ts", "testing.ts"];
 
 /** The importable package: the shim, with all that it needs at run time in `js/`. */

@@ -70,7 +70,7 @@ export interface BuildPlan {
   readonly flags: BuildFlags;
   /** Every unit that the project has. Under `pure`, none of them is built. */
   readonly units: readonly RustUnit[];
-  readonly sources: TreePlan;
+  readonly tree: TreePlan;
   readonly auditwheel: BuildSettings["values"]["auditwheel"];
 }
 

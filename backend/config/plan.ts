@@ -34,8 +34,8 @@ export async function planBuild(
   await checkCompatibility(settings, flags);
   const editable = state === "editable" || state === "metadata_editable";
   const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
-  const sources = await treePlanOf(opened, request, { settings, flags, units, layout, warn });
-  return { settings, flags, units, sources, auditwheel: auditModeOf(settings, flags) };
+  const tree = await treePlanOf(opened, request, { settings, flags, units, layout, warn });
+  return { settings, flags, units, tree, auditwheel: auditModeOf(settings, flags) };
 }
 
 /** The flags that maturin also reads from variables. */
@@ -68,5 +68,5 @@ function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["a
 
 /** Which files an sdist is made from. */
 export async function planTree(opened: OpenedProject, request: BuildRequest): Promise<TreePlan> {
-  return (await planBuild(opened, request, { state: "sdist" })).sources;
+  return (await planBuild(opened, request, { state: "sdist" })).tree;
 }

@@ -53,8 +53,8 @@ export async function installEditable(assembly: Assembly): Promise<Entry[]> {
 }
 
 /** Where a path of the wheel lies in the source tree, if it is inside one of the packages. */
-function sourcePathOf(path: string, sources: TreePlan): string | undefined {
-  const { setuptools, pythonRoot, packages } = sources;
+function sourcePathOf(path: string, tree: TreePlan): string | undefined {
+  const { setuptools, pythonRoot, packages } = tree;
   if (setuptools === undefined) {
     const file = join(pythonRoot, path);
     return packages.some((directory) => isInside(directory, file)) ? file : undefined;

@@ -5,8 +5,8 @@ import type { TreePlan } from "../tree/plan.ts";
 import { packageDirectory } from "../tree/setuptools/layout.ts";
 
 /** The files of an editable wheel that make the project's packages importable where they are. */
-export function pathEntries(projectName: string, sources: TreePlan): Entry[] {
-  const { setuptools, pythonRoot, packages } = sources;
+export function pathEntries(projectName: string, tree: TreePlan): Entry[] {
+  const { setuptools, pythonRoot, packages } = tree;
   const hasSources = setuptools
     ? setuptools.packages.length + setuptools.modules.length > 0
     : packages.length > 0;
@@ -14,7 +14,7 @@ export function pathEntries(projectName: string, sources: TreePlan): Entry[] {
 
   const name = archiveName(projectName);
   const line = pathLine(pythonRoot);
-  const moved = movedPackages(sources);
+  const moved = movedPackages(tree);
   if (moved.length === 0) return [{ path: `${name}.pth`, content: { data: `${line}\n` } }];
   const finder = `_${name}_editable`;
   return [

@@ -4,7 +4,7 @@ import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-
 import type { PythonModule } from "../../static-python/evaluate/module.ts";
 import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
 import { contentTypeOption } from "../text/readme.ts";
-import { fieldValue } from "./field-value.ts.keep";
+import { fieldValue } from "./field-value.ts";
 
 const options = v.strictObject({
   attr: v.pipe(

@@ -112,7 +112,7 @@ test("the data directory of an executable may keep the hyphen of its name", asyn
       "src/main.rs": "",
       [`${name}/data/file`]: "",
     });
-    t.is((await planOf(root)).sources.data, join(root, name));
+    t.is((await planOf(root)).tree.data, join(root, name));
   }
 });
 
@@ -225,7 +225,7 @@ test("the target directory is found as cargo finds it", async (t) => {
     },
   });
   const found = async (environment) =>
-    relative(root, (await planOf(root, { environment })).sources.targetDirectory);
+    relative(root, (await planOf(root, { environment })).tree.targetDirectory);
   t.is(await found({ CARGO_HOME: root }), "target");
   writeFiles(root, { ".cargo/config.toml": 'build.target-dir = "configured"' });
   t.is(await found({}), "configured");
