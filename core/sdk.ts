@@ -19,6 +19,7 @@ export { checkLineLength } from "./standards/lines.ts";
 export * from "./standards/marker.ts";
 export * from "./standards/names.ts";
 export * from "./standards/requirement.ts";
+export * from "./standards/source-date.ts";
 export * from "./standards/specifier.ts";
 export * from "./standards/version.ts";
 
