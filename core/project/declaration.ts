@@ -2,7 +2,7 @@ import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, type Warn } from "../diagnostics/diagnostic.ts";
 import { isTable, type TomlDocument } from "../files/toml.ts";
 import { FIELDS, type Field, fieldHelp, isField, isScalarField } from "./fields.ts";
-import { Site } from "./site.ts";
+import { Site } from "./raw-value.ts";
 
 /** What `[project]` says of each field: static, dynamic, both or neither. */
 export class Declaration {

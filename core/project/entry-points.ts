@@ -1,5 +1,5 @@
 import { quote } from "../diagnostics/diagnostic.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./raw-value.ts";
 
 const RESERVED_GROUPS = new Map([
   ["console_scripts", "scripts"],

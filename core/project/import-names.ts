@@ -1,5 +1,5 @@
 import { quote } from "../diagnostics/diagnostic.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./raw-value.ts";
 
 const PYTHON_KEYWORDS =
   /^(False|None|True|and|as|assert|async|await|break|class|continue|def|del|elif|else|except|finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|try|while|with|yield)$/;

@@ -7,7 +7,7 @@ import { isTable, type TomlDocument } from "../files/toml.ts";
 import { LINE_BREAK } from "../standards/lines.ts";
 import type { ProjectTable } from "./fields.ts";
 import { readFileOrText } from "./readme.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./raw-value.ts";
 
 const USUAL_LICENSE_NAME = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)/;
 const WILDCARD = /[*?[]/;

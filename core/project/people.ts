@@ -1,7 +1,7 @@
 import { quote } from "../diagnostics/diagnostic.ts";
 import { isTable } from "../files/toml.ts";
 import type { Person } from "./fields.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./raw-value.ts";
 
 const EXAMPLE = '{ name = "Name", email = "name@example.org" }';
 

@@ -3,7 +3,7 @@ import { located, quote } from "../diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../files/project-files.ts";
 import { isTable } from "../files/toml.ts";
 import type { Readme } from "./fields.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./raw-value.ts";
 
 const CONTENT_TYPES = new Map([
   [".md", "text/markdown"],

@@ -10,7 +10,7 @@ import { readImportName } from "./import-names.ts";
 import { readLicense, readLicenseFiles } from "./license.ts";
 import { readPeople } from "./people.ts";
 import { readReadme } from "./readme.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./raw-value.ts";
 
 export type FieldValue = ProjectTable[Field];
 

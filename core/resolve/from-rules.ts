@@ -1,11 +1,11 @@
 import { faultsOf, throwIfAny } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, withNotes } from "../diagnostics/diagnostic.ts";
 import { relativePosix } from "../files/project-files.ts";
-import { Site } from "../project/site.ts";
+import { Site } from "../project/raw-value.ts";
 import { validateField } from "../project/validate.ts";
 import type { Part } from "./contributions.ts";
 import type { Rule } from "./dialect.ts";
-import type { Evaluator, FieldTask, Outcome } from "./evaluator.ts";
+import type { Evaluator, FieldTask, Outcome } from "./source-runner.ts";
 import { nameOf } from "./provider-loader.ts";
 import type { PassedOver } from "./resolved.ts";
 import type { Session } from "./session.ts";

@@ -2,7 +2,7 @@ import { DynametaError, type Location } from "../diagnostics/diagnostic.ts";
 import { lineAt } from "../files/decode.ts";
 import { readTextFile } from "../files/project-files.ts";
 import type { TomlDocument } from "../files/toml.ts";
-import { findRefusals, type Refusal } from "../project/index-rules.ts";
+import { findRefusals, type Refusal } from "../project/pypi-rules.ts";
 import { normalizeName } from "../standards/names.ts";
 import type { Part } from "./contributions.ts";
 import type { Survey } from "./survey.ts";

@@ -4,10 +4,10 @@ import { HEADERS_OF_FIELD, writeCoreMetadata } from "../formats/core-metadata.ts
 import { type Field, isScalarField, type ProjectTable } from "../project/fields.ts";
 import { mergeParts } from "./contributions.ts";
 import type { Registry } from "./dialect.ts";
-import { collectBuildRequirements, collectGeneratedFiles } from "./hooks.ts";
+import { collectBuildRequirements, collectGeneratedFiles } from "./provider-hooks.ts";
 import type { BuildableProject, OpenedProject } from "./opened.ts";
 import type { ResolveOptions } from "./resolved.ts";
-import { Resolver } from "./resolver.ts";
+import { Resolver } from "./field-resolver.ts";
 import { RECORD_NAME, writeRecord } from "./sdist-record.ts";
 import { Session } from "./session.ts";
 import { type Survey, surveyFields } from "./survey.ts";

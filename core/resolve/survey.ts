@@ -4,7 +4,7 @@ import { findInconsistencies } from "../project/consistency.ts";
 import { FIELDS, type Field, type ProjectTable } from "../project/fields.ts";
 import { nameLicenseFiles } from "../project/license.ts";
 import type { Provenance } from "./resolved.ts";
-import type { ResolvedField, Resolver } from "./resolver.ts";
+import type { ResolvedField, Resolver } from "./field-resolver.ts";
 import type { Session } from "./session.ts";
 
 /** Every field that could be resolved, and every fault that was met. */

@@ -5,7 +5,7 @@ import { FIELDS, type Field, isField } from "../project/fields.ts";
 import { defaultLicenseFiles } from "../project/license.ts";
 import { type FieldValue, validateField } from "../project/validate.ts";
 import { fixedPart, mergeParts, type Part } from "./contributions.ts";
-import { Evaluator, type FieldTask } from "./evaluator.ts";
+import { Evaluator, type FieldTask } from "./source-runner.ts";
 import { partsFromRules } from "./from-rules.ts";
 import { RuleBook } from "./rule-book.ts";
 import type { Session } from "./session.ts";

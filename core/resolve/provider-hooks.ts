@@ -5,7 +5,7 @@ import { FIELDS } from "../project/fields.ts";
 import { normalizeRequirement } from "../standards/requirement.ts";
 import type { AnyProvider, GeneratedFile, ProviderContext, Source } from "./provider.ts";
 import { nameOf } from "./provider-loader.ts";
-import type { Resolver } from "./resolver.ts";
+import type { Resolver } from "./field-resolver.ts";
 import type { Session } from "./session.ts";
 
 /** What the providers want installed before they run. */
