@@ -6,7 +6,7 @@ import { type Paint, printable } from "../core/diagnostics/style.ts";
 import { formatPerson } from "../core/formats/core-metadata.ts";
 import type { Field, Person, Readme } from "../core/project/fields.ts";
 import type { FieldValue } from "../core/project/validate.ts";
-import type { Part } from "../core/resolve/contributions.ts";
+import type { Contribution } from "../core/resolve/contributions.ts";
 import type { Provenance } from "../core/resolve/resolved.ts";
 import { openProject, surveyProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
@@ -26,8 +26,8 @@ export default {
       onWarning: printDiagnostic,
     });
     const paint = resultPainter();
-    const blocks = [...survey.fields].flatMap(([field, { parts }]) =>
-      parts.filter(isWorthShowing).map((part) => explainPart(field, part, paint)),
+    const blocks = [...survey.fields].flatMap(([field, { contributions }]) =>
+      contributions.filter(isWorthShowing).map((each) => explainContribution(field, each, paint)),
     );
     const { overrides, problems } = await reviewBuildSettings(opened, args);
     blocks.push(...overrides.map((override) => explainOverride(override, paint)));
@@ -38,7 +38,7 @@ export default {
   },
 } satisfies Command;
 
-function isWorthShowing({ value, provenance }: Part): boolean {
+function isWorthShowing({ value, provenance }: Contribution): boolean {
   return provenance.source !== "default" || Object.keys(value ?? {}).length > 0;
 }
 
@@ -53,7 +53,11 @@ function explainOverride({ location, matched, reasons }: OverrideMatch, paint: P
   return `${paint("green", "override")} (${formatLocation(location)})\n${rows.join("")}`;
 }
 
-function explainPart(field: Field, { value, perWheel, provenance }: Part, paint: Paint): string {
+function explainContribution(
+  field: Field,
+  { value, perWheel, provenance }: Contribution,
+  paint: Paint,
+): string {
   const row = rowWriter(paint);
   const { key, origin, files, passedOver } = provenance;
   const values = describeValue(field, key === undefined ? value : Object.values(value ?? {})[0]);

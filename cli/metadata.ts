@@ -66,10 +66,7 @@ function chooseView(args: Arguments, defaultFormat: string): View {
     throw new UsageError(`unknown format \`${format}\``, help);
   }
   if (format !== undefined) throw new UsageError("`--field` and `--format` exclude each other");
-  if (!isField(field)) {
-    const help = fieldHelp(field);
-    throw new UsageError(`unknown field \`${field}\``, help);
-  }
+  if (!isField(field)) throw new UsageError(`unknown field \`${field}\``, fieldHelp(field));
   return ({ project }) => {
     const value = project[field];
     const isText = (field === "readme" || field === "license") && isTable(value);

@@ -13,6 +13,7 @@ export * from "./project/fields.ts";
 export { defaultLicenseFiles, usualLicenseFiles } from "./project/license.ts";
 export { extendValue } from "./project/merge.ts";
 export { readmeContentType } from "./project/readme.ts";
+export { splitAtCommas } from "./project/validate.ts";
 export * from "./resolve/dialect.ts";
 export * from "./resolve/provider.ts";
 export { checkLineLength } from "./standards/lines.ts";

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { captureProgram, lastLines } from "../core/process/capture.ts";
 import { DynametaError, decodeText, defineProvider, quote } from "../core/sdk.ts";
+import { contentTypeOption } from "./option.ts";
 import { interpretText } from "./text/by-field.ts";
-import { contentTypeOption } from "./text/readme.ts";
 
 export default defineProvider({
   name: "command",

@@ -1,10 +1,10 @@
 import { extname } from "node:path";
 import * as v from "valibot";
 import { defineProvider, type KeyPath, LIMITS, quote, valueAt } from "../core/sdk.ts";
+import { contentTypeOption, option } from "./option.ts";
 import { interpretText } from "./text/by-field.ts";
 import { DATA_FORMATS } from "./text/data-formats.ts";
 import { parsePerson } from "./text/people.ts";
-import { contentTypeOption } from "./text/readme.ts";
 
 const FORMATS_BY_SUFFIX = new Map<string, keyof typeof DATA_FORMATS>([
   [".json", "json"],
@@ -25,9 +25,7 @@ export default defineProvider({
         "The way to the value: keys and list indexes joined by dots, or a list of them",
       ),
     ),
-    format: v.optional(
-      v.pipe(v.picklist(["json", "toml", "ini"]), v.description("By default, the file's suffix")),
-    ),
+    format: option(v.picklist(["json", "toml", "ini"]), "By default, the file's suffix"),
     "content-type": contentTypeOption,
   }),
   async resolve(context) {

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { defineProvider, quote } from "../core/sdk.ts";
+import { contentTypeOption } from "./option.ts";
 import { interpretText } from "./text/by-field.ts";
-import { contentTypeOption } from "./text/readme.ts";
 
 export default defineProvider({
   name: "env",

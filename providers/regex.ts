@@ -2,8 +2,8 @@ import { resolve } from "node:path";
 import * as v from "valibot";
 import { defineProvider, lineAt, quote } from "../core/sdk.ts";
 import { PythonRegex } from "../static-python/patterns/regex.ts";
+import { contentTypeOption } from "./option.ts";
 import { interpretText } from "./text/by-field.ts";
-import { contentTypeOption } from "./text/readme.ts";
 
 export default defineProvider({
   name: "regex",

@@ -13,9 +13,9 @@ import {
   valueAt,
 } from "../core/sdk.ts";
 import { type FormatField, formatPython, parseFormat } from "../static-python/patterns/format.ts";
+import { contentTypeOption, option } from "./option.ts";
 import { interpretText } from "./text/by-field.ts";
 import { mapStrings } from "./text/map-strings.ts";
-import { contentTypeOption } from "./text/readme.ts";
 
 const SCOPES = ["env", "setting", "project"];
 
@@ -26,12 +26,7 @@ const options = v.strictObject({
       "Text with `{var}`, `{project[..]}`, `{env[..]}` or `{setting[..]}`; or a list or table of it",
     ),
   ),
-  vars: v.optional(
-    v.pipe(
-      v.record(v.string(), v.unknown()),
-      v.description("A source or a fallback list for each name"),
-    ),
-  ),
+  vars: option(v.record(v.string(), v.unknown()), "A source or a fallback list for each name"),
   "content-type": contentTypeOption,
 });
 

@@ -17,6 +17,16 @@ export function faultsOf(error: unknown): readonly DynametaError[] {
   throw error;
 }
 
+/** The faults that `action` throws. */
+export function faultsIn(action: () => void): readonly DynametaError[] {
+  try {
+    action();
+    return [];
+  } catch (error) {
+    return faultsOf(error);
+  }
+}
+
 export function throwIfAny(errors: readonly DynametaError[]): void {
   const [first, ...rest] = new Set(errors);
   if (first === undefined) return;
@@ -40,11 +50,25 @@ export function mapAll<Item, Result>(
   const results: Result[] = [];
   const errors: DynametaError[] = [];
   for (const [index, item] of items.entries()) {
+    errors.push(...faultsIn(() => results.push(transform(item, index))));
+    if (errors.length >= MOST_FAULTS_IN_A_LIST) break;
+  }
+  throwIfAny(errors);
+  return results;
+}
+
+/** `mapAll` for work that is awaited, one item after the other. */
+export async function mapAllInTurn<Item, Result>(
+  items: readonly Item[],
+  transform: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const errors: DynametaError[] = [];
+  for (const item of items) {
     try {
-      results.push(transform(item, index));
+      results.push(await transform(item));
     } catch (error) {
       errors.push(...faultsOf(error));
-      if (errors.length >= MOST_FAULTS_IN_A_LIST) break;
     }
   }
   throwIfAny(errors);

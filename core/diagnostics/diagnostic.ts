@@ -14,6 +14,8 @@ export interface DiagnosticDetails {
   readonly notes?: readonly string[] | undefined;
   /** What the user can do about it. */
   readonly help?: string | undefined;
+  /** Only the project's own code or backend could give the value. */
+  readonly needsRunning?: boolean | undefined;
 }
 
 export interface Diagnostic extends DiagnosticDetails {
@@ -31,12 +33,14 @@ export class DynametaError extends Error implements Diagnostic {
   readonly location: Location | undefined;
   readonly notes: readonly string[];
   readonly help: string | undefined;
+  readonly needsRunning: boolean | undefined;
 
   constructor(message: string, details: DiagnosticDetails = {}) {
     super(message);
     this.location = details.location;
     this.notes = details.notes ?? [];
     this.help = details.help;
+    this.needsRunning = details.needsRunning;
   }
 }
 
@@ -50,15 +54,12 @@ export function located<T>(location: Location, action: () => T): T {
 }
 
 export function withLocation(error: unknown, location: Location): unknown {
-  if (error instanceof DynametaError && error.location === undefined) {
-    return new DynametaError(error.message, { location, notes: error.notes, help: error.help });
-  }
-  return error;
+  if (!(error instanceof DynametaError) || error.location !== undefined) return error;
+  return new DynametaError(error.message, { ...error, location });
 }
 
 export function withNotes(error: DynametaError, notes: readonly string[]): DynametaError {
-  const { message, location, help } = error;
-  return new DynametaError(message, { location, notes: [...error.notes, ...notes], help });
+  return new DynametaError(error.message, { ...error, notes: [...error.notes, ...notes] });
 }
 
 export function messageOf(error: unknown): string {

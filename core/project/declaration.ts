@@ -2,7 +2,7 @@ import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, type Warn } from "../diagnostics/diagnostic.ts";
 import { isTable, type TomlDocument } from "../files/toml.ts";
 import { FIELDS, type Field, fieldHelp, isField, isScalarField } from "./fields.ts";
-import { Site } from "./raw-value.ts";
+import { RawValue } from "./raw-value.ts";
 
 /** What `[project]` says of each field: static, dynamic, both or neither. */
 export class Declaration {
@@ -20,7 +20,7 @@ export class Declaration {
   /** Reads `dynamic`. The valid names in it count even if others are faulty. */
   read(): void {
     if (!this.exists) return;
-    const table = this.#site(["project"]);
+    const table = this.#raw(["project"]);
     table.expectKeys([...FIELDS, "dynamic"]);
     const dynamic = table.child("dynamic");
     if (isTable(dynamic.value)) {
@@ -42,10 +42,10 @@ export class Declaration {
     return this.#dynamic.has(field);
   }
 
-  staticSite(field: Field): Site {
+  staticValue(field: Field): RawValue {
     const locate = this.#pyproject.locate.bind(this.#pyproject, "project");
     const value = this.#pyproject.get("project", field);
-    return new Site(value, [field], (path) => locate(...path), this.#warn);
+    return new RawValue(value, [field], (path) => locate(...path), this.#warn);
   }
 
   /** Where the field is listed as dynamic; else where it stands, or would. */
@@ -53,19 +53,23 @@ export class Declaration {
     return this.#dynamic.get(field) ?? this.#pyproject.locate("project", field);
   }
 
-  #site(path: string[]): Site {
+  #raw(path: string[]): RawValue {
     const pyproject = this.#pyproject;
-    return new Site(pyproject.get(...path), path, (at) => pyproject.locateKey(...at), this.#warn);
+    return new RawValue(
+      pyproject.get(...path),
+      path,
+      (at) => pyproject.locateKey(...at),
+      this.#warn,
+    );
   }
 
-  #declare(site: Site): void {
-    const field = site.text();
+  #declare(raw: RawValue): void {
+    const field = raw.text();
     if (field === "name") {
-      throw site.error("`name` may not be dynamic", 'write `name = "..."` in [project]');
+      throw raw.error("`name` may not be dynamic", 'write `name = "..."` in [project]');
     }
     if (!isField(field)) {
-      const help = fieldHelp(field);
-      throw site.error(`${quote(field)} in \`dynamic\` is no field of [project]`, help);
+      throw raw.error(`${quote(field)} in \`dynamic\` is no field of [project]`, fieldHelp(field));
     }
     if (isScalarField(field) && this.isStatic(field)) {
       throw new DynametaError(`\`${field}\` is both static and dynamic`, {
@@ -74,6 +78,6 @@ export class Declaration {
         help: `remove this line, or remove "${field}" from \`dynamic\``,
       });
     }
-    this.#dynamic.set(field, site.location);
+    this.#dynamic.set(field, raw.location);
   }
 }

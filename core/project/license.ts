@@ -6,23 +6,23 @@ import { isInside, type ProjectFiles, relativePosix } from "../files/project-fil
 import { isTable, type TomlDocument } from "../files/toml.ts";
 import { LINE_BREAK } from "../standards/lines.ts";
 import type { ProjectTable } from "./fields.ts";
+import type { RawValue } from "./raw-value.ts";
 import { readFileOrText } from "./readme.ts";
-import type { Site } from "./raw-value.ts";
 
 const USUAL_LICENSE_NAME = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)/;
 const WILDCARD = /[*?[]/;
 
 export async function readLicense(
-  site: Site,
+  raw: RawValue,
   files: ProjectFiles,
 ): Promise<ProjectTable["license"]> {
-  if (typeof site.value === "string") {
+  if (typeof raw.value === "string") {
     const { normalizeLicenseExpression } = await import("../standards/spdx.ts");
-    return site.parse(normalizeLicenseExpression);
+    return raw.parse(normalizeLicenseExpression);
   }
-  if (!isTable(site.value)) throw site.wrongType("an SPDX expression", '"MIT OR Apache-2.0"');
-  site.expectKeys(["file", "text"]);
-  return { text: readFileOrText(site, files) };
+  if (!isTable(raw.value)) throw raw.wrongType("an SPDX expression", '"MIT OR Apache-2.0"');
+  raw.expectKeys(["file", "text"]);
+  return { text: readFileOrText(raw, files) };
 }
 
 /** The licence files of a project that names none: `LICEN[CS]E*`, `COPYING*`, `NOTICE*`, `AUTHORS*`. */
@@ -45,11 +45,11 @@ export function defaultLicenseFiles(root: string, pyproject: TomlDocument): stri
  * than the project declares, may match nothing and may lead above the root.
  */
 export async function readLicenseFiles(
-  site: Site,
+  raw: RawValue,
   files: ProjectFiles,
   isImplied: boolean,
 ): Promise<string[]> {
-  const items = patternLists(site).flatMap((list) =>
+  const items = patternLists(raw).flatMap((list) =>
     list.list((item) => ({ item, pattern: checkPattern(item, isImplied) })),
   );
   const matches = await Promise.all(items.map(({ pattern }) => expand(pattern, files)));
@@ -68,21 +68,18 @@ export async function readLicenseFiles(
 }
 
 /** A draft of PEP 639 had a table of `paths` or `globs`, which hatchling still takes. */
-function patternLists(site: Site): Site[] {
-  if (!isTable(site.value)) return [site];
-  site.expectKeys(["paths", "globs"]);
-  site.warn(
-    "`license-files` is a table, which most tools reject",
-    "write it as a list of patterns",
-  );
-  return Object.keys(site.value).map((key) => site.child(key));
+function patternLists(raw: RawValue): RawValue[] {
+  if (!isTable(raw.value)) return [raw];
+  raw.expectKeys(["paths", "globs"]);
+  raw.warn("`license-files` is a table, which most tools reject", "write it as a list of patterns");
+  return Object.keys(raw.value).map((key) => raw.child(key));
 }
 
-function checkPattern(site: Site, isImplied: boolean): string {
-  const pattern = site.line();
+function checkPattern(raw: RawValue, isImplied: boolean): string {
+  const pattern = raw.line();
   if (isImplied) return pattern;
   if (isAbsolute(pattern) || pattern.split("/").includes("..") || /[\\{}]/.test(pattern)) {
-    throw site.error(
+    throw raw.error(
       `${quote(pattern)} is no valid pattern for \`license-files\``,
       "give a path below the project, with `/`, and without `..` or braces; a symlink may lead up",
     );

@@ -11,7 +11,7 @@ import { isTable, type KeyPath, type Table } from "../files/toml.ts";
 import { LINE_BREAK } from "../standards/lines.ts";
 
 /** A raw value together with its name and place, so that each check can say where it fails. */
-export class Site {
+export class RawValue {
   readonly value: unknown;
   readonly #path: KeyPath;
   readonly #locate: (path: KeyPath) => Location;
@@ -32,14 +32,14 @@ export class Site {
     return this.#locate(this.#path);
   }
 
-  /** A site for the same place that holds another value, such as its key. */
-  holding(value: unknown): Site {
-    return new Site(value, this.#path, this.#locate, this.#warn);
+  /** Another value at the same place, such as its key. */
+  holding(value: unknown): RawValue {
+    return new RawValue(value, this.#path, this.#locate, this.#warn);
   }
 
-  child(key: string | number): Site {
+  child(key: string | number): RawValue {
     const value = Object.hasOwn(this.value as object, key) ? (this.value as Table)[key] : undefined;
-    return new Site(value, [...this.#path, key], this.#locate, this.#warn);
+    return new RawValue(value, [...this.#path, key], this.#locate, this.#warn);
   }
 
   error(message: string, help?: string): DynametaError {
@@ -81,22 +81,24 @@ export class Site {
     return located(this.location, () => parser(text));
   }
 
-  list<Result>(readItem: (item: Site) => Result): Result[] {
+  list<Result>(readItem: (item: RawValue) => Result): Result[] {
     if (!Array.isArray(this.value)) throw this.wrongType("a list", '["one", "two"]');
     return mapAll(this.value, (_, index) => readItem(this.child(index)));
   }
 
   /** `readEntry` gives each entry's final key and its value. Keys that collide are an error. */
-  table<Result>(readEntry: (key: string, entry: Site) => [string, Result]): Record<string, Result> {
+  table<Result>(
+    readEntry: (key: string, entry: RawValue) => [string, Result],
+  ): Record<string, Result> {
     if (!isTable(this.value)) throw this.wrongType("a table", "{ key = ... }");
     const spellings = new Map<string, string>();
     const entries = mapAll(Object.keys(this.value), (key) => {
-      const site = this.child(key);
-      const entry = readEntry(site.holding(key).line(), site);
+      const raw = this.child(key);
+      const entry = readEntry(raw.holding(key).line(), raw);
       const earlier = spellings.get(entry[0]);
       if (earlier !== undefined) {
         const message = `${quote(earlier)} and ${quote(key)} are the same key of ${this.name}`;
-        throw site.error(message, "merge the two, or rename one");
+        throw raw.error(message, "merge the two, or rename one");
       }
       spellings.set(entry[0], key);
       return entry;

@@ -3,7 +3,7 @@ import { located, quote } from "../diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../files/project-files.ts";
 import { isTable } from "../files/toml.ts";
 import type { Readme } from "./fields.ts";
-import type { Site } from "./raw-value.ts";
+import type { RawValue } from "./raw-value.ts";
 
 const CONTENT_TYPES = new Map([
   [".md", "text/markdown"],
@@ -17,55 +17,55 @@ export function readmeContentType(path: string): string | undefined {
   return CONTENT_TYPES.get(extname(path).toLowerCase());
 }
 
-export function readReadme(site: Site, files: ProjectFiles): Readme {
-  if (typeof site.value === "string") {
-    if (/^#+ |\n/.test(site.value)) {
-      throw site.error(
+export function readReadme(raw: RawValue, files: ProjectFiles): Readme {
+  if (typeof raw.value === "string") {
+    if (/^#+ |\n/.test(raw.value)) {
+      throw raw.error(
         "a `readme` that is a string is a path, and this is a text",
         'give a table: `{ text = "...", content-type = "text/markdown" }`',
       );
     }
-    const type = readmeContentType(site.value);
+    const type = readmeContentType(raw.value);
     if (type === undefined) {
-      throw site.error(
-        `the suffix of ${quote(site.value)} does not tell the readme's content type`,
+      throw raw.error(
+        `the suffix of ${quote(raw.value)} does not tell the readme's content type`,
         'write `readme = { file = "README", content-type = "text/plain" }`',
       );
     }
-    return { text: readFileAt(site, files), "content-type": type };
+    return { text: readFileAt(raw, files), "content-type": type };
   }
-  if (!isTable(site.value)) throw site.wrongType("a path or a table", '"README.md"');
-  site.expectKeys(["file", "text", "content-type"]);
-  const type = site.child("content-type");
+  if (!isTable(raw.value)) throw raw.wrongType("a path or a table", '"README.md"');
+  raw.expectKeys(["file", "text", "content-type"]);
+  const type = raw.child("content-type");
   if (type.value === undefined) {
-    throw site.error(
+    throw raw.error(
       "a `readme` table needs `content-type`",
       'add `content-type = "text/markdown"`',
     );
   }
-  return { "content-type": checkContentType(type), text: readFileOrText(site, files) };
+  return { "content-type": checkContentType(type), text: readFileOrText(raw, files) };
 }
 
 /** The content of a table that has either `file` or `text`. */
-export function readFileOrText(site: Site, files: ProjectFiles): string {
-  const file = site.child("file");
-  const text = site.child("text");
+export function readFileOrText(raw: RawValue, files: ProjectFiles): string {
+  const file = raw.child("file");
+  const text = raw.child("text");
   if ((file.value === undefined) === (text.value === undefined)) {
-    throw site.error(`${site.name} needs either \`file\` or \`text\``, "give exactly one of them");
+    throw raw.error(`${raw.name} needs either \`file\` or \`text\``, "give exactly one of them");
   }
   return file.value === undefined ? text.text().replace(/\r\n?/g, "\n") : readFileAt(file, files);
 }
 
-function readFileAt(site: Site, files: ProjectFiles): string {
-  const path = site.line();
-  return located(site.location, () => files.readText(path));
+function readFileAt(raw: RawValue, files: ProjectFiles): string {
+  const path = raw.line();
+  return located(raw.location, () => files.readText(path));
 }
 
-function checkContentType(site: Site): string {
-  const text = site.line();
+function checkContentType(raw: RawValue): string {
+  const text = raw.line();
   const [type = "", ...parameters] = text.split(";").map((part) => part.trim());
   if (![...CONTENT_TYPES.values()].includes(type.toLowerCase())) {
-    throw site.error(
+    throw raw.error(
       `${quote(type)} is no content type for a readme`,
       "use text/markdown, text/x-rst or text/plain",
     );
@@ -75,7 +75,7 @@ function checkContentType(site: Site): string {
       !/^(charset="?utf-8"?)$/i.test(parameter) &&
       !/^variant="?(GFM|CommonMark)"?$/.test(parameter)
     ) {
-      throw site.error(
+      throw raw.error(
         `${quote(parameter)} is no parameter of a readme's content type`,
         "use `charset=UTF-8`, `variant=GFM` or `variant=CommonMark`",
       );

@@ -9,8 +9,8 @@ import type { Field, ProjectTable } from "./fields.ts";
 import { readImportName } from "./import-names.ts";
 import { readLicense, readLicenseFiles } from "./license.ts";
 import { readPeople } from "./people.ts";
+import type { RawValue } from "./raw-value.ts";
 import { readReadme } from "./readme.ts";
-import type { Site } from "./raw-value.ts";
 
 export type FieldValue = ProjectTable[Field];
 
@@ -21,28 +21,28 @@ export interface ValidationContext {
 }
 
 type Reader<F extends Field> = (
-  site: Site,
+  raw: RawValue,
   context: ValidationContext,
 ) => ProjectTable[F] | Promise<ProjectTable[F]>;
 
 const READERS: { [F in Field]: Reader<F> } = {
-  name: (site) => checkName(site.line(), site),
-  version: (site) => site.parse(normalizeVersion),
-  description: (site) => site.line(),
-  readme: (site, { files }) => readReadme(site, files),
-  "requires-python": (site) => site.parse(normalizeSpecifiers),
-  license: (site, { files }) => readLicense(site, files),
-  "license-files": (site, { files, isImplied }) => readLicenseFiles(site, files, isImplied),
+  name: (raw) => checkName(raw.line(), raw),
+  version: (raw) => raw.parse(normalizeVersion),
+  description: (raw) => raw.line(),
+  readme: (raw, { files }) => readReadme(raw, files),
+  "requires-python": (raw) => raw.parse(normalizeSpecifiers),
+  license: (raw, { files }) => readLicense(raw, files),
+  "license-files": (raw, { files, isImplied }) => readLicenseFiles(raw, files, isImplied),
   authors: readPeople,
   maintainers: readPeople,
-  keywords: (site) => readLines(site).flatMap(splitAtCommas),
+  keywords: (raw) => readLines(raw).flatMap(splitAtCommas),
   classifiers: readLines,
   dependencies: readRequirements,
-  "import-names": (site) => site.list(readImportName),
-  "import-namespaces": (site) => site.list(readImportName),
-  "optional-dependencies": (site) =>
-    site.table((extra, entry) => [normalizeName(checkName(extra, entry)), readRequirements(entry)]),
-  urls: (site) => site.table((label, entry) => [checkLabel(label, entry), entry.line()]),
+  "import-names": (raw) => raw.list(readImportName),
+  "import-namespaces": (raw) => raw.list(readImportName),
+  "optional-dependencies": (raw) =>
+    raw.table((extra, entry) => [normalizeName(checkName(extra, entry)), readRequirements(entry)]),
+  urls: (raw) => raw.table((label, entry) => [checkLabel(label, entry), entry.line()]),
   scripts: readScripts,
   "gui-scripts": readScripts,
   "entry-points": readEntryPoints,
@@ -51,30 +51,30 @@ const READERS: { [F in Field]: Reader<F> } = {
 /** Checks and normalises a field's value. Static and dynamic values pass through here alike. */
 export async function validateField(
   field: Field,
-  site: Site,
+  raw: RawValue,
   context: ValidationContext,
 ): Promise<FieldValue> {
-  return READERS[field](site, context);
+  return READERS[field](raw, context);
 }
 
-function checkName(name: string, site: Site): string {
+function checkName(name: string, raw: RawValue): string {
   if (isValidName(name)) return name;
-  throw site.error(
+  throw raw.error(
     `${quote(name)} is no valid name`,
     "use ASCII letters, digits, `.`, `_` and `-`, with a letter or digit at each end",
   );
 }
 
-function checkLabel(label: string, site: Site): string {
+function checkLabel(label: string, raw: RawValue): string {
   if (label !== "" && !label.includes(",")) return label;
-  throw site.error(
+  throw raw.error(
     `${quote(label)} cannot be a label in \`urls\``,
     "a comma ends the label in core metadata, so use some text without one",
   );
 }
 
-function readLines(site: Site): string[] {
-  return site.list((item) => item.line()).filter((line) => line !== "");
+function readLines(raw: RawValue): string[] {
+  return raw.list((item) => item.line()).filter((line) => line !== "");
 }
 
 /** Core metadata separates keywords by commas, so that is what a comma inside one means. */
@@ -85,8 +85,8 @@ export function splitAtCommas(text: string): string[] {
     .filter((keyword) => keyword !== "");
 }
 
-function readRequirements(site: Site): string[] {
-  return site.list((item) => {
+function readRequirements(raw: RawValue): string[] {
+  return raw.list((item) => {
     // In a URL it would pass for valid, and be published as it stands.
     const field = /(?<![${])\{(?:root|home|env)(?::[^{}]{0,200})?\}/.exec(item.text())?.[0];
     if (field === undefined) return item.parse(normalizeRequirement);

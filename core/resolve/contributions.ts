@@ -3,24 +3,24 @@ import { extendValue } from "../project/merge.ts";
 import type { FieldValue } from "../project/validate.ts";
 import type { Provenance } from "./resolved.ts";
 
-/** One contribution to a field: its static value, or what one rule gave. */
-export interface Part {
+/** A share in a field's value: what `[project]` says, or what one rule gave. */
+export interface Contribution {
   readonly value: FieldValue;
   readonly perWheel: boolean;
   readonly provenance: Provenance;
 }
 
-/** A part that no source gave. */
-export function fixedPart(
+/** One that no source gave. */
+export function fixedContribution(
   value: FieldValue,
   provenance: Omit<Provenance, "files" | "passedOver">,
-): Part {
+): Contribution {
   return { value, perWheel: false, provenance: { ...provenance, files: [], passedOver: [] } };
 }
 
-export function mergeParts(parts: readonly Part[]): FieldValue {
+export function mergeContributions(contributions: readonly Contribution[]): FieldValue {
   let merged: FieldValue;
-  for (const { value, provenance } of parts) {
+  for (const { value, provenance } of contributions) {
     if (value === undefined) continue;
     const extend = (): FieldValue => extendValue(merged, value, provenance.field);
     merged = provenance.location === undefined ? extend() : located(provenance.location, extend);

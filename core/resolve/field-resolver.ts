@@ -1,30 +1,30 @@
-import { faultsOf } from "../diagnostics/collect.ts";
+import { faultsIn } from "../diagnostics/collect.ts";
 import { DynametaError, type Location } from "../diagnostics/diagnostic.ts";
 import { Declaration } from "../project/declaration.ts";
-import { FIELDS, type Field, isField } from "../project/fields.ts";
+import { type Field, fieldHelp, isField } from "../project/fields.ts";
 import { defaultLicenseFiles } from "../project/license.ts";
 import { type FieldValue, validateField } from "../project/validate.ts";
-import { fixedPart, mergeParts, type Part } from "./contributions.ts";
-import { Evaluator, type FieldTask } from "./source-runner.ts";
-import { partsFromRules } from "./from-rules.ts";
+import { type Contribution, fixedContribution, mergeContributions } from "./contributions.ts";
+import { contributionsFromRules } from "./from-rules.ts";
 import { RuleBook } from "./rule-book.ts";
 import type { Session } from "./session.ts";
+import { type FieldTask, SourceRunner } from "./source-runner.ts";
 import { checkStaticVersion, imposedVersion } from "./version-override.ts";
 import { WaitGraph } from "./wait-graph.ts";
 
 export interface ResolvedField {
   readonly value: FieldValue;
   readonly perWheel: boolean;
-  readonly parts: readonly Part[];
+  readonly contributions: readonly Contribution[];
 }
 
 /** Resolves fields on demand, each once. */
-export class Resolver {
+export class FieldResolver {
   readonly declaration: Declaration;
   readonly rules: RuleBook;
-  readonly evaluator: Evaluator;
+  readonly runner: SourceRunner;
   /** Faults in `dynamic` and in our table that belong to no field. */
-  readonly configurationErrors: DynametaError[] = [];
+  readonly configurationErrors: readonly DynametaError[];
   readonly #session: Session;
   readonly #fields = new Map<Field, Promise<ResolvedField>>();
   readonly #waits = new WaitGraph();
@@ -33,28 +33,21 @@ export class Resolver {
     this.#session = session;
     this.declaration = new Declaration(session.opened.pyproject, session.warn);
     this.rules = new RuleBook(session, this.declaration);
-    this.evaluator = new Evaluator(session);
-    const steps = [
-      () => this.declaration.read(),
-      () => this.rules.checkMisplacedSources(),
-      () => this.rules.checkOwnTable(),
+    this.runner = new SourceRunner(session);
+    this.configurationErrors = [
+      ...faultsIn(() => this.declaration.read()),
+      ...faultsIn(() => this.rules.checkMisplacedSources()),
+      ...faultsIn(() => this.rules.checkOwnTable()),
     ];
-    for (const step of steps) {
-      try {
-        step();
-      } catch (error) {
-        this.configurationErrors.push(...faultsOf(error));
-      }
-    }
   }
 
   field(field: Field): Promise<ResolvedField> {
     let resolving = this.#fields.get(field);
     if (resolving === undefined) {
-      resolving = this.#partsOf(field).then((parts) => ({
-        value: mergeParts(parts),
-        perWheel: parts.some((part) => part.perWheel),
-        parts,
+      resolving = this.#contributionsTo(field).then((contributions) => ({
+        value: mergeContributions(contributions),
+        perWheel: contributions.some((each) => each.perWheel),
+        contributions,
       }));
       this.#fields.set(field, resolving);
     }
@@ -77,63 +70,69 @@ export class Resolver {
     return { field, needsPkgInfo: false, ask };
   }
 
-  async #partsOf(field: Field): Promise<Part[]> {
+  async #contributionsTo(field: Field): Promise<Contribution[]> {
     const task = this.#taskFor(field);
-    const staticParts = this.declaration.isStatic(field) ? [await this.#staticPart(field)] : [];
+    const written = this.declaration.isStatic(field) ? [await this.#staticContribution(field)] : [];
     if (field === "version") {
       const name = await task.ask("name").then(
         ({ value }) => String(value),
         () => "",
       );
-      const version = staticParts[0]?.value;
+      const version = written[0]?.value;
       if (version !== undefined) checkStaticVersion(this.#session, name, String(version));
       const imposed = version === undefined ? imposedVersion(this.#session, name) : undefined;
       if (imposed !== undefined) return [imposed];
     }
     if (!this.rules.isOpen(field)) {
-      if (field === "name" && staticParts.length === 0) throw this.#missing(field);
-      return staticParts;
+      if (field === "name" && written.length === 0) throw this.#missing(field);
+      return written;
     }
     try {
-      return [...staticParts, ...(await this.#dynamicParts(task))];
+      return [...written, ...(await this.#dynamicContributions(task))];
     } catch (error) {
       const { sdist } = this.#session.opened;
       if (!task.needsPkgInfo || sdist === undefined) throw error;
       const origin = { file: sdist.file };
-      return [fixedPart(sdist.valueOf(field), { field, source: "PKG-INFO", origin })];
+      return [fixedContribution(sdist.valueOf(field), { field, source: "PKG-INFO", origin })];
     }
   }
 
-  async #staticPart(field: Field): Promise<Part> {
-    const site = this.declaration.staticSite(field);
+  async #staticContribution(field: Field): Promise<Contribution> {
+    const raw = this.declaration.staticValue(field);
     const { opened, registry } = this.#session;
     const { files, pyproject } = opened;
-    const value = await validateField(field, site, { files, isImplied: false });
-    const isLicenseFile = field === "license" && site.child("file").value !== undefined;
+    const value = await validateField(field, raw, { files, isImplied: false });
+    const isLicenseFile = field === "license" && raw.child("file").value !== undefined;
     const isOmitted = isLicenseFile && registry.omitsLicenseText(pyproject);
-    return fixedPart(isOmitted ? undefined : value, {
+    return fixedContribution(isOmitted ? undefined : value, {
       field,
       source: "static",
-      location: site.location,
+      location: raw.location,
     });
   }
 
-  async #dynamicParts(task: FieldTask): Promise<Part[]> {
+  async #dynamicContributions(task: FieldTask): Promise<Contribution[]> {
     const { field } = task;
-    const { declaration, evaluator } = this;
+    const { declaration, runner } = this;
     const session = this.#session;
     const isDynamic = declaration.isDynamic(field);
     const groups = await this.rules.candidates(field);
-    const parts = await partsFromRules(groups, { session, evaluator, task, isImplied: !isDynamic });
-    const given = parts.find(({ value }) => value !== undefined);
+    const contributions = await contributionsFromRules(groups, {
+      session,
+      runner,
+      task,
+      isImplied: !isDynamic,
+    });
+    const given = contributions.find(({ value }) => value !== undefined);
     if (given === undefined) {
       const isRequired = field === "name" || field === "version";
       if (isRequired || (isDynamic && groups.length === 0)) {
         const isNamed = field === "version" && (await task.ask("name").then(Boolean, () => false));
-        throw this.#missing(field, parts, isNamed);
+        throw this.#missing(field, contributions, isNamed);
       }
       if (field === "license-files" && !isDynamic) return [await this.#defaultLicenseFiles()];
-      if (isDynamic && !parts.some(({ perWheel }) => perWheel)) this.#warnOfEmpty(field, parts);
+      if (isDynamic && !contributions.some(({ perWheel }) => perWheel))
+        this.#warnOfEmpty(field, contributions);
     } else if (field === "version" && declaration.exists && !isDynamic) {
       session.warn("`version` is neither given in [project] nor listed in `dynamic`", {
         location: declaration.locate(field),
@@ -141,29 +140,33 @@ export class Resolver {
         help: 'add "version" to `dynamic`: other tools reject the table without it',
       });
     }
-    return parts;
+    return contributions;
   }
 
-  async #defaultLicenseFiles(): Promise<Part> {
+  async #defaultLicenseFiles(): Promise<Contribution> {
     const { pyproject, files, root } = this.#session.opened;
     const paths = defaultLicenseFiles(root, pyproject);
-    const site = this.declaration.staticSite("license-files").holding(paths);
-    const value = await validateField("license-files", site, { files, isImplied: true });
-    return fixedPart(value, { field: "license-files", source: "default" });
+    const raw = this.declaration.staticValue("license-files").holding(paths);
+    const value = await validateField("license-files", raw, { files, isImplied: true });
+    return fixedContribution(value, { field: "license-files", source: "default" });
   }
 
-  #warnOfEmpty(field: Field, parts: readonly Part[]): void {
+  #warnOfEmpty(field: Field, contributions: readonly Contribution[]): void {
     this.#session.warn(`\`${field}\` is dynamic, but nothing gives it a value`, {
       location: this.declaration.locate(field),
-      notes: reasonsOf(parts),
+      notes: reasonsOf(contributions),
       help: "remove it from `dynamic`, or add a source in [tool.dynameta.dynamic]",
     });
   }
 
-  #missing(field: Field, parts: readonly Part[] = [], isNamed = false): DynametaError {
+  #missing(
+    field: Field,
+    contributions: readonly Contribution[] = [],
+    isNamed = false,
+  ): DynametaError {
     const { declaration } = this;
     const location: Location = declaration.locate(field);
-    const notes = reasonsOf(parts);
+    const notes = reasonsOf(contributions);
     if (declaration.isDynamic(field)) {
       return new DynametaError(`\`${field}\` is dynamic, but has no source`, {
         location,
@@ -191,13 +194,15 @@ export class Resolver {
   }
 }
 
-function reasonsOf(parts: readonly Part[]): string[] {
-  return parts.flatMap(({ provenance }) => provenance.passedOver.map(({ reason }) => reason));
+function reasonsOf(contributions: readonly Contribution[]): string[] {
+  return contributions.flatMap(({ provenance }) =>
+    provenance.passedOver.map(({ reason }) => reason),
+  );
 }
 
 function requireField(name: string): Field {
   if (isField(name)) return name;
   throw new DynametaError(`a provider asked for \`${name}\`, which is no field of [project]`, {
-    help: `the fields are ${FIELDS.join(", ")}`,
+    help: fieldHelp(name),
   });
 }

@@ -1,18 +1,18 @@
-import { faultsOf, throwIfAny } from "../diagnostics/collect.ts";
+import { faultsOf, mapAllInTurn, throwIfAny } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, withNotes } from "../diagnostics/diagnostic.ts";
 import { relativePosix } from "../files/project-files.ts";
-import { Site } from "../project/raw-value.ts";
+import { RawValue } from "../project/raw-value.ts";
 import { validateField } from "../project/validate.ts";
-import type { Part } from "./contributions.ts";
+import type { Contribution } from "./contributions.ts";
 import type { Rule } from "./dialect.ts";
-import type { Evaluator, FieldTask, Outcome } from "./source-runner.ts";
 import { nameOf } from "./provider-loader.ts";
 import type { PassedOver } from "./resolved.ts";
 import type { Session } from "./session.ts";
+import type { FieldTask, Outcome, SourceRunner } from "./source-runner.ts";
 
 export interface RuleRun {
   readonly session: Session;
-  readonly evaluator: Evaluator;
+  readonly runner: SourceRunner;
   readonly task: FieldTask;
   /** The field is not declared, and only a tool's habit fills it. */
   readonly isImplied: boolean;
@@ -24,18 +24,21 @@ interface Tried {
 }
 
 /** The validated values of the first group of rules that has any. */
-export async function partsFromRules(groups: readonly Rule[][], run: RuleRun): Promise<Part[]> {
+export async function contributionsFromRules(
+  groups: readonly Rule[][],
+  run: RuleRun,
+): Promise<Contribution[]> {
   const earlier: Tried[] = [];
   for (const rules of groups) {
-    const tried = await allOf(rules, async (rule) => ({
+    const tried = await mapAllInTurn(rules, async (rule) => ({
       rule,
-      outcome: await run.evaluator.first(rule.sources, rule, run.task),
+      outcome: await run.runner.first(rule.sources, rule, run.task),
     }));
     if (tried.some(isAnswered)) {
       throwIfAny(tried.filter(isUnmet).map((unmet) => noValueError([unmet], run.session)));
       for (const unmet of earlier.filter(isUnmet)) warnOfFallThrough(unmet, run.session);
       const passedOver = earlier.flatMap(({ outcome }) => outcome.passedOver);
-      return allOf(tried, (each) => toPart(each, passedOver, run));
+      return mapAllInTurn(tried, (each) => toContribution(each, passedOver, run));
     }
     earlier.push(...tried);
   }
@@ -43,7 +46,7 @@ export async function partsFromRules(groups: readonly Rule[][], run: RuleRun): P
     deferToPkgInfo(earlier, run);
     throw noValueError(earlier, run.session);
   }
-  return allOf(earlier, (each) => toPart(each, [], run));
+  return mapAllInTurn(earlier, (each) => toContribution(each, [], run));
 }
 
 /** Other backends' sdists may lack a file that was read to make them. */
@@ -60,24 +63,6 @@ function deferToPkgInfo(tried: readonly Tried[], { session, task }: RuleRun): vo
   });
 }
 
-/** In order, and a fault in one item does not hide those in the others. */
-async function allOf<Item, Result>(
-  items: readonly Item[],
-  transform: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  const errors: DynametaError[] = [];
-  for (const item of items) {
-    try {
-      results.push(await transform(item));
-    } catch (error) {
-      errors.push(...faultsOf(error));
-    }
-  }
-  throwIfAny(errors);
-  return results;
-}
-
 /** What differs per wheel may well be empty for this one. */
 function isAnswered({ outcome }: Tried): boolean {
   return outcome.found !== undefined || outcome.perWheel;
@@ -87,11 +72,11 @@ function isUnmet(tried: Tried): boolean {
   return !isAnswered(tried) && !tried.rule.optional;
 }
 
-async function toPart(
+async function toContribution(
   { rule, outcome }: Tried,
   passedEarlier: readonly PassedOver[],
   { session, isImplied }: RuleRun,
-): Promise<Part> {
+): Promise<Contribution> {
   const { field, key } = rule;
   const { found, perWheel } = outcome;
   const passedOver = [...passedEarlier, ...outcome.passedOver];
@@ -102,11 +87,11 @@ async function toPart(
   const { source, trace } = found;
   const files = [...trace.files];
   const origin = trace.origin ?? (files[0] === undefined ? undefined : { file: files[0] });
-  const raw = key === undefined ? found.value : Object.fromEntries([[key, found.value]]);
-  const site = new Site(raw, [field], () => origin ?? source.location, session.warn);
+  const given = key === undefined ? found.value : Object.fromEntries([[key, found.value]]);
+  const raw = new RawValue(given, [field], () => origin ?? source.location, session.warn);
   const name = nameOf(source);
   try {
-    const value = await validateField(field, site, { files: session.opened.files, isImplied });
+    const value = await validateField(field, raw, { files: session.opened.files, isImplied });
     const provenance = { field, key, source: name, location: source.location, origin };
     return { value, perWheel, provenance: { ...provenance, files, passedOver } };
   } catch (error) {

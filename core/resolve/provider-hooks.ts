@@ -3,13 +3,13 @@ import { isInside, relativePosix } from "../files/project-files.ts";
 import { isTable } from "../files/toml.ts";
 import { FIELDS } from "../project/fields.ts";
 import { normalizeRequirement } from "../standards/requirement.ts";
+import type { FieldResolver } from "./field-resolver.ts";
 import type { AnyProvider, GeneratedFile, ProviderContext, Source } from "./provider.ts";
 import { nameOf } from "./provider-loader.ts";
-import type { Resolver } from "./field-resolver.ts";
 import type { Session } from "./session.ts";
 
 /** What the providers want installed before they run. */
-export async function collectBuildRequirements(resolver: Resolver): Promise<string[]> {
+export async function collectBuildRequirements(resolver: FieldResolver): Promise<string[]> {
   const requirements = await fromEverySource(
     resolver,
     ({ buildRequires }, context) =>
@@ -24,7 +24,7 @@ export async function collectBuildRequirements(resolver: Resolver): Promise<stri
 
 /** The files that providers add to the archives. Our own sdists hold them already. */
 export async function collectGeneratedFiles(
-  resolver: Resolver,
+  resolver: FieldResolver,
   { opened }: Session,
 ): Promise<GeneratedFile[]> {
   const { files, root, sdist } = opened;
@@ -55,7 +55,7 @@ export async function collectGeneratedFiles(
 }
 
 async function fromEverySource<Item>(
-  resolver: Resolver,
+  resolver: FieldResolver,
   hook: (provider: AnyProvider, context: ProviderContext<never>) => unknown,
   check: (item: unknown, source: Source) => Item,
 ): Promise<Item[]> {
@@ -63,12 +63,7 @@ async function fromEverySource<Item>(
   for (const field of FIELDS) {
     for (const rule of (await resolver.rules.candidates(field)).flat()) {
       for (const source of rule.sources) {
-        const result = await resolver.evaluator.callHook(
-          source,
-          rule,
-          resolver.sideTask(field),
-          hook,
-        );
+        const result = await resolver.runner.callHook(source, rule, resolver.sideTask(field), hook);
         items.push(...[result ?? []].flat().map((item) => check(item, source)));
       }
     }

@@ -4,15 +4,15 @@ import { readTextFile } from "../files/project-files.ts";
 import type { TomlDocument } from "../files/toml.ts";
 import { findRefusals, type Refusal } from "../project/pypi-rules.ts";
 import { normalizeName } from "../standards/names.ts";
-import type { Part } from "./contributions.ts";
+import type { Contribution } from "./contributions.ts";
 import type { Survey } from "./survey.ts";
 
 /** What PyPI would refuse, each traced to the line that it came from. */
 export function locateRefusals(survey: Survey, pyproject: TomlDocument): DynametaError[] {
-  const parts = [...survey.fields.values()].flatMap((field) => field.parts);
-  return parts.flatMap((part) =>
-    findRefusals({ [part.provenance.field]: part.value }).map((refusal) => {
-      const location = locate(refusal, part, pyproject);
+  const contributions = [...survey.fields.values()].flatMap((field) => field.contributions);
+  return contributions.flatMap((each) =>
+    findRefusals({ [each.provenance.field]: each.value }).map((refusal) => {
+      const location = locate(refusal, each, pyproject);
       return new DynametaError(refusal.message, { location, help: refusal.help });
     }),
   );
@@ -20,7 +20,7 @@ export function locateRefusals(survey: Survey, pyproject: TomlDocument): Dynamet
 
 function locate(
   refusal: Refusal,
-  { provenance }: Part,
+  { provenance }: Contribution,
   pyproject: TomlDocument,
 ): Location | undefined {
   if (provenance.source === "static") {

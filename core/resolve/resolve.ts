@@ -2,12 +2,12 @@ import { throwIfAny } from "../diagnostics/collect.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { HEADERS_OF_FIELD, writeCoreMetadata } from "../formats/core-metadata.ts";
 import { type Field, isScalarField, type ProjectTable } from "../project/fields.ts";
-import { mergeParts } from "./contributions.ts";
+import { mergeContributions } from "./contributions.ts";
 import type { Registry } from "./dialect.ts";
-import { collectBuildRequirements, collectGeneratedFiles } from "./provider-hooks.ts";
+import { FieldResolver } from "./field-resolver.ts";
 import type { BuildableProject, OpenedProject } from "./opened.ts";
+import { collectBuildRequirements, collectGeneratedFiles } from "./provider-hooks.ts";
 import type { ResolveOptions } from "./resolved.ts";
-import { Resolver } from "./field-resolver.ts";
 import { RECORD_NAME, writeRecord } from "./sdist-record.ts";
 import { Session } from "./session.ts";
 import { type Survey, surveyFields } from "./survey.ts";
@@ -41,7 +41,7 @@ export function resolve(
       sdistRecord(projectDirectory) {
         const text = writeRecord({
           projectDirectory,
-          values: resolver.evaluator.carried,
+          values: resolver.runner.carried,
           generatedFiles: generatedFiles.map(({ path }) => path),
         });
         return text === undefined ? undefined : { path: RECORD_NAME, text };
@@ -77,24 +77,24 @@ async function withResolver<Result>(
   opened: OpenedProject,
   registry: Registry,
   options: ResolveOptions,
-  use: (resolver: Resolver, session: Session) => Promise<Result>,
+  use: (resolver: FieldResolver, session: Session) => Promise<Result>,
 ): Promise<Result> {
   const session = new Session(opened, registry, options);
   try {
-    return await use(new Resolver(session), session);
+    return await use(new FieldResolver(session), session);
   } finally {
     await session.close();
   }
 }
 
 /** Under PEP 808 every wheel must repeat what PKG-INFO lists, so per-wheel items stay out of it. */
-function writePkgInfo(survey: Survey, perWheel: readonly Field[], resolver: Resolver): string {
+function writePkgInfo(survey: Survey, perWheel: readonly Field[], resolver: FieldResolver): string {
   const fields = perWheel.filter((field) => HEADERS_OF_FIELD[field].length > 0);
   const onlyExtended = fields.some((field) => resolver.declaration.isStatic(field));
   const project = { ...survey.project };
   for (const field of onlyExtended ? fields.filter((each) => !isScalarField(each)) : []) {
-    const settled = survey.fields.get(field)?.parts.filter((part) => !part.perWheel) ?? [];
-    Object.assign(project, { [field]: mergeParts(settled) });
+    const settled = survey.fields.get(field)?.contributions.filter((each) => !each.perWheel) ?? [];
+    Object.assign(project, { [field]: mergeContributions(settled) });
   }
   return writeCoreMetadata(project as ProjectTable, { fields, onlyExtended });
 }

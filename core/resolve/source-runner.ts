@@ -42,7 +42,7 @@ interface Call {
 }
 
 /** Runs sources, or replays them from an sdist. */
-export class Evaluator {
+export class SourceRunner {
   /** Outcomes that a build from the sdist could not find again, as its record holds them. */
   readonly carried = new Map<string, unknown>();
   readonly #session: Session;

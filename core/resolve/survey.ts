@@ -3,8 +3,8 @@ import { DynametaError } from "../diagnostics/diagnostic.ts";
 import { findInconsistencies } from "../project/consistency.ts";
 import { FIELDS, type Field, type ProjectTable } from "../project/fields.ts";
 import { nameLicenseFiles } from "../project/license.ts";
+import type { FieldResolver, ResolvedField } from "./field-resolver.ts";
 import type { Provenance } from "./resolved.ts";
-import type { ResolvedField, Resolver } from "./field-resolver.ts";
 import type { Session } from "./session.ts";
 
 /** Every field that could be resolved, and every fault that was met. */
@@ -16,7 +16,7 @@ export interface Survey {
   readonly errors: readonly DynametaError[];
 }
 
-export async function surveyFields(resolver: Resolver, session: Session): Promise<Survey> {
+export async function surveyFields(resolver: FieldResolver, session: Session): Promise<Survey> {
   const errors = [...resolver.configurationErrors];
   const fields = new Map<Field, ResolvedField>();
   // Side by side, so that files are read while git runs.
@@ -43,8 +43,8 @@ export async function surveyFields(resolver: Resolver, session: Session): Promis
   if (session.options.strict) {
     errors.push(...session.warnings.map((warning) => new DynametaError(warning.message, warning)));
   }
-  const provenance = [...fields.values()].flatMap(({ parts }) =>
-    parts.map((part) => part.provenance),
+  const provenance = [...fields.values()].flatMap(({ contributions }) =>
+    contributions.map((each) => each.provenance),
   );
   return { project, fields, licenseFiles, provenance, errors: distinct(errors) };
 }

@@ -1,7 +1,7 @@
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { variableSuffix } from "../standards/names.ts";
 import { formatVersion, parseVersion } from "../standards/version.ts";
-import { fixedPart, type Part } from "./contributions.ts";
+import { type Contribution, fixedContribution } from "./contributions.ts";
 import type { Session } from "./session.ts";
 
 interface Override {
@@ -10,11 +10,11 @@ interface Override {
 }
 
 /** The version that outranks every source: the sdist's, else that of an override. */
-export function imposedVersion(session: Session, projectName: string): Part | undefined {
+export function imposedVersion(session: Session, projectName: string): Contribution | undefined {
   const { sdist } = session.opened;
   if (sdist?.isOf(projectName)) {
     warnOfIgnoredOverride(session, projectName, sdist.version, "an sdist's version is fixed");
-    return fixedPart(sdist.version, {
+    return fixedContribution(sdist.version, {
       field: "version",
       source: "PKG-INFO",
       origin: { file: sdist.file },
@@ -28,7 +28,7 @@ export function imposedVersion(session: Session, projectName: string): Part | un
       help: "give a PEP 440 version, such as 1.2.3, 1.2.3rc1 or 1.2.3.dev4",
     });
   }
-  return fixedPart(version, { field: "version", source: override.name });
+  return fixedContribution(version, { field: "version", source: override.name });
 }
 
 /** A static version is never replaced, but whatever disagrees with it is pointed out. */

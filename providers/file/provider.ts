@@ -10,9 +10,9 @@ import {
   type Readme,
   readmeContentType,
 } from "../../core/sdk.ts";
+import { contentTypeOption } from "../option.ts";
 import { interpretText, requireExtra, type TextContext } from "../text/by-field.ts";
 import { meaningfulLines } from "../text/lines.ts";
-import { contentTypeOption } from "../text/readme.ts";
 import { readRequirements } from "./requirements.ts";
 
 export default defineProvider({

@@ -5,6 +5,7 @@ import {
   quote,
   type Readme,
   readmeContentType,
+  splitAtCommas,
   valueAt,
 } from "../../core/sdk.ts";
 import { parseRequirementsText } from "../file/requirements.ts";
@@ -44,9 +45,7 @@ export async function interpretText(
     case "maintainers":
       return items().map(parsePerson);
     case "keywords":
-      return items()
-        .flatMap((item) => item.split(",").map((keyword) => keyword.trim()))
-        .filter((keyword) => keyword !== "");
+      return items().flatMap(splitAtCommas);
     case "classifiers":
     case "license-files":
     case "import-names":

@@ -1,7 +1,6 @@
 /** Table fields as `name = value` lines, in the format of `entry_points.txt`. */
 
-import { DynametaError, type Location, quote } from "../../core/sdk.ts";
-import type { TextContext } from "./by-field.ts";
+import { DynametaError, type Location, type ProviderContext, quote } from "../../core/sdk.ts";
 import { type Line, locateLine, meaningfulLines } from "./lines.ts";
 
 type Entries = Map<string, string>;
@@ -11,7 +10,7 @@ const SCRIPT_GROUPS = { scripts: "console_scripts", "gui-scripts": "gui_scripts"
 
 export async function parseTableField(
   text: string,
-  context: TextContext,
+  context: ProviderContext<unknown>,
   origin: Location,
 ): Promise<Record<string, unknown>> {
   const { field, key } = context;
