@@ -1,13 +1,13 @@
-import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildRequest } from "../request.ts";
-import { auditLinux } from "./linux/audit.ts";
+import { auditLinux, type LinuxAudit } from "./linux/audit.ts";
 import { type Compatibility, parseCompatibility } from "./linux/compatibility.ts";
 import { type Elf, readElf } from "./linux/elf.ts";
 import { policyTags } from "./linux/policy.ts";
 import type { WheelElf } from "./linux/violations.ts";
 import { basePlatforms, type PlatformChoice } from "./platform-tags.ts";
-import type { Repair } from "./repair.ts";
+import type { Audited } from "./repair.ts";
 
 /** A file that cargo built. */
 export interface Binary {
@@ -18,7 +18,7 @@ export interface Binary {
   readonly module?: string | undefined;
 }
 
-export interface AuditRequest extends PlatformChoice {
+export interface AuditRequest extends PlatformChoice, LinuxAudit {
   readonly binaries: readonly Binary[];
   /** The rest of the wheel. The tag must be true of any ELF files among them too. */
   readonly entries?: readonly Entry[] | undefined;
@@ -26,18 +26,11 @@ export interface AuditRequest extends PlatformChoice {
   readonly compatibility?: readonly string[] | undefined;
   /** From `--compatibility`, build-args or `-C compatibility`. */
   readonly compatibilityFlags?: readonly string[] | undefined;
-  /** What to do about libraries from outside the wheel. By default Linux repairs. */
-  readonly auditwheel?: "repair" | "check" | "warn" | "skip" | undefined;
   readonly caller: BuildRequest["caller"];
   readonly editable: boolean;
-  readonly warn: Warn;
 }
 
-export interface Audited {
-  /** The tags to write the wheel with. A repair replaces them. */
-  readonly platforms: readonly string[];
-  readonly repair?: Repair | undefined;
-}
+export type { Audited };
 
 /** Decides a wheel's platform tags from the target and from what was really built. */
 export function auditBinaries(request: AuditRequest): Audited {

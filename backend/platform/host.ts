@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { machine } from "node:os";
 import type { Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
-import { MissingProgramError } from "../../core/process/supervise.ts";
+import { MissingProgramError } from "../../core/process/start.ts";
 import type { Interpreter } from "../request.ts";
 import { parseTriple, type Triple } from "./triple.ts";
 

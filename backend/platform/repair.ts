@@ -16,6 +16,12 @@ export interface Repair {
   readonly platform?: string | undefined;
 }
 
+export interface Audited {
+  /** The tags to write the wheel with. A repair replaces them. */
+  readonly platforms: readonly string[];
+  readonly repair?: Repair | undefined;
+}
+
 export interface RepairOptions {
   readonly outputDirectory: string;
   readonly environment: Environment;

@@ -1,8 +1,14 @@
-import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
+import {
+  type ChildProcess,
+  runProgramSync,
+  type StartOptions,
+  startProgram,
+  type Wiring,
+} from "./start.ts";
 
 /** Inherited by all that a program starts, so that Linux can find those whose parent has died. */
-export const FAMILY_VARIABLE = "DYNAMETA_PROCESS_FAMILY";
+const FAMILY_VARIABLE = "DYNAMETA_PROCESS_FAMILY";
 
 const GRACE_MILLISECONDS = 1000;
 
@@ -12,16 +18,44 @@ interface ProcessRow {
   readonly group: number;
 }
 
+/** A program, and all that it starts. */
+export interface Family {
+  readonly child: ChildProcess;
+  /** Ends them all. It blocks until they are gone, because its caller may be about to die. */
+  stop(): void;
+}
+
 /**
- * Ends `root` and all that it started: SIGTERM, then SIGKILL for those that stay. It blocks until
- * they are gone, because its caller is about to die. Without `root`, only orphans are left.
+ * A family stays in our process group, so that Ctrl-Z, password prompts and a group kill reach it.
+ * A `detached` one gets a group of its own instead, which ends with the program: what it left in
+ * the background would hold its pipes, and so us, open.
  */
-export function stopProcessTree(root: number | undefined, family: string): void {
-  if (process.platform === "win32") {
-    if (root !== undefined) spawnSync("taskkill", ["/pid", String(root), "/t", "/f"]);
-    return;
-  }
-  let members = new Set(root === undefined ? [] : [root]);
+export function startFamily(
+  command: string,
+  args: readonly string[],
+  options: StartOptions & Wiring,
+): Family {
+  const isWindows = process.platform === "win32";
+  const detached = options.detached === true && !isWindows;
+  const family = `${process.pid}-${process.hrtime.bigint()}`;
+  const env = { ...(options.env ?? process.env), [FAMILY_VARIABLE]: family };
+  const child = startProgram(command, args, { ...options, env, detached });
+  const { pid } = child;
+  if (pid === undefined) return { child, stop() {} };
+  if (detached) child.once("exit", () => send(-pid, "SIGKILL"));
+  const stop = (): void => {
+    // After its exit, its number may be another's.
+    const isAlive = child.exitCode === null && child.signalCode === null;
+    if (!isWindows && !detached) stopTree(isAlive ? [pid] : [], family);
+    else if (isAlive && detached) send(-pid, "SIGKILL");
+    else if (isAlive) outputOf("taskkill", ["/pid", String(pid), "/t", "/f"]);
+  };
+  return { child, stop };
+}
+
+/** SIGTERM, then SIGKILL for those that stay. Without `roots`, only orphans are left. */
+function stopTree(roots: readonly number[], family: string): void {
+  let members = new Set(roots);
   for (const signal of ["SIGTERM", "SIGKILL"] as const) {
     members = freezeTree(members, family);
     for (const pid of members) send(pid, signal);
@@ -80,7 +114,16 @@ function linesOfProc(): string[] {
 
 function linesOfPs(): string[] {
   const columns = ["pid=", "state=", "ppid=", "pgid="].flatMap((column) => ["-o", column]);
-  return spawnSync("/bin/ps", ["-A", ...columns], { encoding: "utf8" }).stdout?.split("\n") ?? [];
+  return outputOf("/bin/ps", ["-A", ...columns]).split("\n");
+}
+
+/** A tool that fails must not hide why the family is being stopped. */
+function outputOf(tool: string, args: readonly string[]): string {
+  try {
+    return runProgramSync(tool, args).stdout;
+  } catch {
+    return "";
+  }
 }
 
 function hasFamily(pid: number, family: string): boolean {

@@ -1,5 +1,5 @@
-import { DynametaError } from "../../../core/diagnostics/diagnostic.ts";
-import type { Audited, AuditRequest } from "../audit.ts";
+import { DynametaError, type Warn } from "../../../core/diagnostics/diagnostic.ts";
+import type { Audited } from "../repair.ts";
 import type { Target } from "../target.ts";
 import { isDefinedFor, manylinuxPolicies, type Policy, policyName, policyTags } from "./policy.ts";
 import { isLibpython, outsideLibraries, violations, type WheelElf } from "./violations.ts";
@@ -8,9 +8,16 @@ import { isLibpython, outsideLibraries, violations, type WheelElf } from "./viol
 const MUSL_DYNAMIC: Policy = { family: "musllinux", major: 1, minor: 2 };
 const MUSL_STATIC: Policy = { family: "musllinux", major: 1, minor: 1 };
 
+export interface LinuxAudit {
+  readonly target: Target;
+  /** What to do about libraries from outside the wheel. By default Linux repairs. */
+  readonly auditwheel?: "repair" | "check" | "warn" | "skip" | undefined;
+  readonly warn: Warn;
+}
+
 /** The portable tags that are true of `binaries`: the `requested`, or else the most compatible. */
 export function auditLinux(
-  request: AuditRequest,
+  request: LinuxAudit,
   requested: readonly Policy[],
   binaries: readonly WheelElf[],
 ): Audited {
@@ -62,7 +69,7 @@ function checkRequested(policy: Policy, target: Target, binaries: readonly Wheel
   });
 }
 
-function choosePolicies({ target, warn }: AuditRequest, binaries: readonly WheelElf[]): Policy[] {
+function choosePolicies({ target, warn }: LinuxAudit, binaries: readonly WheelElf[]): Policy[] {
   const policies = mostCompatible(target, binaries);
   // PyPI takes these two as they are, for the Raspberry Pi.
   if (policies.length > 0 || /^armv[67]l$/.test(target.arch)) return policies;

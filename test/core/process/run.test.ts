@@ -5,7 +5,7 @@ import test from "ava";
 import { withTemporaryDirectory } from "../../../backend/cleanup.ts";
 import { runProgram } from "../../../core/process/run.ts";
 import { Interrupted } from "../../../core/process/signals.ts";
-import { MissingProgramError } from "../../../core/process/supervise.ts";
+import { MissingProgramError } from "../../../core/process/start.ts";
 import { isRunning } from "../../support/processes.ts";
 import { REPOSITORY, scratchDirectory, writeFiles } from "../../support/project.ts";
 
@@ -100,7 +100,7 @@ test("a host with a handler of its own lives on, and is told", (t) => {
 
 test("such a host is told the same while a provider's program runs", (t) => {
   const { status, stdout } = host(`
-    import { captureProgram } from "./providers/child-process.ts";
+    import { captureProgram } from "./core/process/run.ts";
     process.once("SIGTERM", () => {});
     await captureProgram("sh", ["-c", "kill $PPID; sleep 600"], { environment: process.env })
       .catch((error) => console.log(error.message));`);
