@@ -11,9 +11,9 @@ import { wheelTags } from "../platform/tags.ts";
 import { warnerOf } from "../request.ts";
 import { wheelFilesOfTree } from "../tree/wheel-files.ts";
 import type { WheelRequest } from "./build.ts";
-import type { Native } from "./compile-all.ts";
+import { builtEntries, checkAgainstSource } from "./built-entries.ts";
+import type { Native } from "./compile-units.ts";
 import { stemOf, wheelFileEntry } from "./dist-info.ts";
-import { builtEntries, checkAgainstSource } from "./entries.ts";
 
 export interface Assembly {
   readonly project: BuildableProject;

@@ -10,9 +10,9 @@ import { type BuildFlags, readBuildArguments } from "../config/flags.ts";
 import { planBuild } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";
 import { assembleWheel } from "./assemble.ts";
-import { compileOrRetry } from "./attempts.ts";
+import { compileOrRetry } from "./compile.ts";
 import { metadataEntries, readPrepared } from "./dist-info.ts";
-import { fail, projectMessage, refuseIfAsked } from "./outcome.ts";
+import { fail, projectMessage, refuseIfAsked } from "./failure.ts";
 
 export interface WheelRequest extends BuildRequest {
   readonly editable?: boolean | undefined;

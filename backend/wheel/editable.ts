@@ -8,7 +8,7 @@ import { editableRecordEntries, readEditableRecord } from "../config/editable-re
 import type { TreePlan } from "../tree/plan.ts";
 import { packageDirectory } from "../tree/setuptools/layout.ts";
 import type { Assembly } from "./assemble.ts";
-import { builtEntries, checkAgainstSource } from "./entries.ts";
+import { builtEntries, checkAgainstSource } from "./built-entries.ts";
 import { pathEntries } from "./import-path.ts";
 
 /**

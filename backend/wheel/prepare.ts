@@ -16,7 +16,7 @@ export async function prepareMetadata(
   const mayFail =
     request.settings.fail !== undefined ||
     ["overrides", "fail"].some((key) => opened.pyproject.get("tool", "dynameta", key));
-  if (mayFail) await (await import("./outcome.ts")).refuseEarly(opened, request, state);
+  if (mayFail) await (await import("./failure.ts")).refuseEarly(opened, request, state);
 
   const project = await resolveForBuild(opened, { ...request, state, python: request.interpreter });
   const directory = join(request.outputDirectory, `${stemOf(project.project)}.dist-info`);

@@ -6,8 +6,8 @@ import { findTarget } from "../platform/target.ts";
 import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
 import { stemOf } from "./dist-info.ts";
+import { isFailure, strictnessOf } from "./failure.ts";
 import { buildNativePart, type NativeContext, type NativePart } from "./native.ts";
-import { isFailure, strictnessOf } from "./outcome.ts";
 import { canCheckLater, checkUnits, noteBuilt } from "./prerequisites.ts";
 
 /** What was compiled, and for what. */

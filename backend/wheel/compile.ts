@@ -3,8 +3,8 @@ import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import { warnerOf } from "../request.ts";
 import type { WheelRequest } from "./build.ts";
-import type { Native } from "./compile-all.ts";
-import { fail, isFailure, refuseIfAsked, strictnessOf } from "./outcome.ts";
+import type { Native } from "./compile-units.ts";
+import { fail, isFailure, refuseIfAsked, strictnessOf } from "./failure.ts";
 
 /** Compiles by `first`, or else by `retry`, and says which it was. */
 export async function compileOrRetry(
@@ -48,7 +48,7 @@ async function compile(
 ): Promise<Native | undefined> {
   if (plan.units.length === 0) return undefined;
   if (!plan.settings.values.pure) {
-    return (await import("./compile-all.ts")).compileAll(project, plan, request, scratch);
+    return (await import("./compile-units.ts")).compileAll(project, plan, request, scratch);
   }
   if (strictnessOf(request) !== undefined && request.settings.pure === undefined) {
     warnerOf(request)("this wheel has none of the project's Rust code, because `pure` is set", {
