@@ -24,25 +24,31 @@ export interface Interpreter {
   readonly pointerBits: number;
 }
 
-/** What every kind of build is given. */
-export interface BuildRequest {
-  /** The project's directory, or its pyproject.toml. */
-  readonly path: string;
+/** What every stage of a build may use: the variables, where to write, and a way to the user. */
+export interface BuildContext {
   readonly outputDirectory: string;
-  /** A PEP 517 frontend, or `dynameta build` and the library. Their defaults differ. */
-  readonly caller: "frontend" | "command";
-  readonly settings: Settings;
   readonly environment: Environment;
-  /** Known under a frontend. Otherwise it is looked for, if it is needed. */
-  readonly interpreter?: Interpreter | undefined;
   readonly strict?: boolean | undefined;
   readonly onWarning: (warning: Diagnostic) => void;
   /** Progress, such as `("Compiling", "demo")`. */
   readonly onStatus: (verb: string, detail: string) => void;
 }
 
+/** What every kind of build is given. */
+export interface BuildRequest extends BuildContext {
+  /** The project's directory, or its pyproject.toml. */
+  readonly path: string;
+  /** A PEP 517 frontend, or `dynameta build` and the library. Their defaults differ. */
+  readonly caller: "frontend" | "command";
+  readonly settings: Settings;
+  /** Known under a frontend. Otherwise it is looked for, if it is needed. */
+  readonly interpreter?: Interpreter | undefined;
+  /** For a wheel: it is to be an editable install's. */
+  readonly editable?: boolean | undefined;
+}
+
 /** Under `strict`, a warning is thrown. */
-export function warnerOf({ strict, onWarning }: BuildRequest): Warn {
+export function warnerOf({ strict, onWarning }: BuildContext): Warn {
   return (message, details) => {
     if (strict) throw new DynametaError(message, details);
     onWarning({ severity: "warning", message, ...details });

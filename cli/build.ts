@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import { type BuildFlags, WHEEL_FLAGS } from "../backend/config/flags.ts";
 import type { BuildRequest } from "../backend/request.ts";
-import type { WheelRequest } from "../backend/wheel/build.ts";
+import type { WheelRequest } from "../backend/wheel/plan.ts";
 import { printResult } from "../core/diagnostics/console.ts";
 import type { OpenedProject } from "../core/resolve/opened.ts";
 import { openProject } from "../dialects/resolve.ts";
@@ -60,13 +60,6 @@ async function buildBoth(
   return [sdist, ...wheels];
 }
 
-/** One wheel for each `-i`. An abi3 wheel serves several, and is named once. */
 async function buildWheels(request: WheelRequest, flags: BuildFlags): Promise<string[]> {
-  const { buildWheel } = await import("../backend/wheel/build.ts");
-  const built = new Set<string>();
-  for (const name of flags.interpreter ?? [undefined]) {
-    const own = name === undefined ? flags : { ...flags, interpreter: [name] };
-    built.add(await buildWheel({ ...request, flags: own }));
-  }
-  return [...built];
+  return (await import("../backend/wheel/build.ts")).buildWheels({ ...request, flags });
 }

@@ -6,7 +6,7 @@ import { LIMITS, limitError } from "../../core/limits.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { findWorkspaceRoot } from "../../providers/cargo/workspace.ts";
 import { reading } from "../archive/content.ts";
-import { type BuildRequest, warnerOf } from "../request.ts";
+import { type BuildContext, warnerOf } from "../request.ts";
 import { holdsClutter, isBuildOf, isClutter, isDistribution, isExtensionOf } from "./clutter.ts";
 import { IgnoreRules, type IsIgnored } from "./ignore-rules.ts";
 import type { TreePlan } from "./plan.ts";
@@ -40,7 +40,7 @@ export class ProjectTree {
   readonly #warned = new Set<string>();
   #visits = 0;
 
-  constructor(project: OpenedProject, plan: TreePlan, request: BuildRequest) {
+  constructor(project: OpenedProject, plan: TreePlan, request: BuildContext) {
     const { root } = project;
     const { environment } = request;
     this.project = project;

@@ -3,14 +3,14 @@ import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix } from "../../core/files/project-files.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
-import type { BuildRequest } from "../request.ts";
+import type { BuildContext } from "../request.ts";
 import type { TreePlan } from "./plan.ts";
 import { Selection } from "./selection.ts";
 import { ProjectTree } from "./walk.ts";
 
 const DATA_SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"];
 
-interface WheelSourceOptions extends BuildRequest {
+interface WheelSourceOptions extends BuildContext {
   /** The name of the wheel's `.data` directory. */
   readonly dataDirectory: string;
   /** An editable install finds its packages in the source tree, and needs only the data. */

@@ -1,13 +1,12 @@
 import { type DynametaError, quote, withNotes } from "../../core/diagnostics/diagnostic.ts";
-import type { BuildableProject } from "../../core/resolve/opened.ts";
-import { type BuildPlan, nameOf, type RustUnit } from "../config/build-plan.ts";
+import { nameOf, type RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import { findTarget } from "../platform/target.ts";
 import { warnerOf } from "../request.ts";
-import type { WheelRequest } from "./build.ts";
 import { stemOf } from "./dist-info.ts";
-import { isFailure, strictnessOf } from "./failure.ts";
+import { isFailure } from "./failure.ts";
 import { buildNativePart, type NativeContext, type NativePart } from "./native.ts";
+import type { WheelPlan } from "./plan.ts";
 import { canCheckLater, checkUnits, noteBuilt } from "./prerequisites.ts";
 
 /** What was compiled, and for what. */
@@ -17,21 +16,16 @@ export interface Native {
   readonly context: NativeContext;
 }
 
-export async function compileAll(
-  project: BuildableProject,
-  plan: BuildPlan,
-  request: WheelRequest,
-  scratch: string,
-): Promise<Native> {
-  const context = await contextOf(project, plan, request, scratch);
-  const strictness = strictnessOf(request);
+export async function compileUnits(plan: WheelPlan, scratch: string): Promise<Native> {
+  const context = await contextOf(plan, scratch);
+  const { strictness } = plan;
   const mayFail = (unit: RustUnit): boolean => unit.optional && strictness === undefined;
   const explained = (error: unknown, units: readonly RustUnit[]): unknown =>
     isFailure(error) && strictness !== undefined && units.every((unit) => unit.optional)
       ? withNotes(error, [`it is optional, but ${strictness}`])
       : error;
 
-  const check = (units: readonly RustUnit[]) => checkUnits(units, project, plan, context);
+  const check = (units: readonly RustUnit[]) => checkUnits(units, plan, context);
   const unchecked = plan.units.filter((unit) => canCheckLater(unit, plan, context));
   const required = plan.units.filter((unit) => !mayFail(unit));
   await check(required.filter((unit) => !unchecked.includes(unit))).catch((error) => {
@@ -57,24 +51,16 @@ export async function compileAll(
       parts.push(await build(unit));
     } catch (error) {
       if (!isFailure(error) || !mayFail(unit)) throw explained(error, [unit]);
-      warnOfLoss(unit, error, project, request);
+      warnOfLoss(unit, error, plan);
     }
   }
   return { parts, context };
 }
 
-async function contextOf(
-  project: BuildableProject,
-  { settings, flags, units }: BuildPlan,
-  request: WheelRequest,
-  scratch: string,
-): Promise<NativeContext> {
-  const place = {
-    directory: request.cargoDirectory ?? project.root,
-    environment: request.environment,
-  };
+async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContext> {
+  const { project, settings, flags, units, cargoPlace: place } = plan;
   const choice = { ...place, requested: flags.target };
-  let { interpreter } = request;
+  let { interpreter } = plan;
   if (interpreter === undefined && units.some(needsPython)) {
     const { findInterpreter } = await import("../platform/interpreter.ts");
     interpreter = await findInterpreter({ ...place, target: await findTarget(choice) });
@@ -90,11 +76,11 @@ async function contextOf(
     target: await findTarget({ ...choice, interpreter }),
     interpreter,
     flags,
-    editable: request.editable === true,
+    editable: plan.editable,
     deploymentTargets: Object.fromEntries(deploymentTargets),
     sdistRoot: project.sdistRoot,
     scratch,
-    onStatus: request.onStatus,
+    onStatus: plan.context.onStatus,
     dataDirectory: `${stemOf(project.project)}.data`,
     includeImportLibrary: settings.values["include-import-lib"] === true,
   };
@@ -107,15 +93,10 @@ function needsPython({ product, crate, features }: RustUnit): boolean {
   );
 }
 
-function warnOfLoss(
-  unit: RustUnit,
-  cause: DynametaError,
-  { project }: BuildableProject,
-  request: WheelRequest,
-): void {
+function warnOfLoss(unit: RustUnit, cause: DynametaError, { project, context }: WheelPlan): void {
   const kind = unit.product.kind === "library" ? "extension" : "executable";
-  warnerOf(request)(
-    `building ${project.name} WITHOUT its optional ${kind} ${quote(nameOf(unit))}`,
+  warnerOf(context)(
+    `building ${project.project.name} WITHOUT its optional ${kind} ${quote(nameOf(unit))}`,
     {
       notes: [cause.message, ...cause.notes],
       help: "it may be slower or do less; to make this an error, pass `-C optional=false`",

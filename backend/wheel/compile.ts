@@ -1,60 +1,56 @@
 import { withNotes } from "../../core/diagnostics/diagnostic.ts";
-import type { BuildableProject } from "../../core/resolve/opened.ts";
-import type { BuildPlan } from "../config/build-plan.ts";
 import { warnerOf } from "../request.ts";
-import type { WheelRequest } from "./build.ts";
 import type { Native } from "./compile-units.ts";
-import { fail, isFailure, refuseIfAsked, strictnessOf } from "./failure.ts";
+import { fail, isFailure, refuseIfAsked } from "./failure.ts";
+import type { WheelPlan } from "./plan.ts";
 
-/** Compiles by `first`, or else by `retry`, and says which it was. */
-export async function compileOrRetry(
-  project: BuildableProject,
-  first: BuildPlan,
-  retry: BuildPlan | undefined,
-  request: WheelRequest,
-  scratch: string,
-): Promise<{ plan: BuildPlan; native: Native | undefined }> {
-  const strictness = strictnessOf(request);
+export interface CompiledWheel {
+  /** The plan that succeeded: the first, or its retry. */
+  readonly plan: WheelPlan;
+  /** `undefined` if the wheel has no Rust code. */
+  readonly native: Native | undefined;
+}
+
+/** What is compiled lies in `scratch`, which must last until the wheel is written. */
+export async function compileWheel(plan: WheelPlan, scratch: string): Promise<CompiledWheel> {
+  const { retry, strictness } = plan;
   const { pure, fail: refuses } = retry?.settings.values ?? {};
   // An optional extension is not given up while a retry may yet build it.
   const mayRecover = retry !== undefined && strictness === undefined && !pure && !refuses;
-  const units = first.units.map((unit) => (mayRecover ? { ...unit, optional: false } : unit));
+  const units = plan.units.map((unit) => (mayRecover ? { ...unit, optional: false } : unit));
   try {
-    return { plan: first, native: await compile(project, { ...first, units }, request, scratch) };
+    return await attempt({ ...plan, units }, scratch);
   } catch (error) {
-    if (!isFailure(error) || retry === undefined) return fail(error, first.settings);
-    await refuseIfAsked(project, retry.settings);
+    if (!isFailure(error) || retry === undefined) return fail(error, plan.settings);
+    await refuseIfAsked(plan.project, retry.settings);
     if (strictness !== undefined) {
       const note = `an override would try again, but ${strictness}`;
-      return fail(withNotes(error, [note]), first.settings);
+      return fail(withNotes(error, [note]), plan.settings);
     }
     const how = pure ? "WITHOUT the Rust code" : "with other settings";
-    warnerOf(request)(`the build failed, and is tried again ${how}`, {
+    warnerOf(plan.context)(`the build failed, and is tried again ${how}`, {
       notes: [error.message, ...error.notes],
       help: "to make this an error, pass `-C optional=false`",
     });
-    const native = await compile(project, retry, request, scratch).catch((again) =>
-      fail(again, retry.settings),
-    );
-    return { plan: retry, native };
+    return attempt({ ...plan, ...retry }, scratch).catch((again) => fail(again, retry.settings));
   }
 }
 
-async function compile(
-  project: BuildableProject,
-  plan: BuildPlan,
-  request: WheelRequest,
-  scratch: string,
-): Promise<Native | undefined> {
-  if (plan.units.length === 0) return undefined;
-  if (!plan.settings.values.pure) {
-    return (await import("./compile-units.ts")).compileAll(project, plan, request, scratch);
+async function attempt(plan: WheelPlan, scratch: string): Promise<CompiledWheel> {
+  const { units, settings, strictness } = plan;
+  if (units.length === 0) return { plan, native: undefined };
+  if (!settings.values.pure) {
+    const { compileUnits } = await import("./compile-units.ts");
+    return { plan, native: await compileUnits(plan, scratch) };
   }
-  if (strictnessOf(request) !== undefined && request.settings.pure === undefined) {
-    warnerOf(request)("this wheel has none of the project's Rust code, because `pure` is set", {
-      location: plan.settings.locate("pure"),
-      help: "if that is meant, say so with `-C pure=true`",
-    });
+  if (strictness !== undefined && settings.facts.settings.pure === undefined) {
+    warnerOf(plan.context)(
+      "this wheel has none of the project's Rust code, because `pure` is set",
+      {
+        location: settings.locate("pure"),
+        help: "if that is meant, say so with `-C pure=true`",
+      },
+    );
   }
-  return undefined;
+  return { plan, native: undefined };
 }

@@ -7,21 +7,22 @@ import { writeError } from "../cleanup.ts";
 import { editableRecordEntries, readEditableRecord } from "../config/editable-record.ts";
 import type { TreePlan } from "../tree/plan.ts";
 import { packageDirectory } from "../tree/setuptools/layout.ts";
-import type { Assembly } from "./assemble.ts";
-import { builtEntries, checkAgainstSource } from "./built-entries.ts";
+import { builtEntries, checkAgainstTree } from "./built-entries.ts";
+import type { CompiledWheel } from "./compile.ts";
 import { pathEntries } from "./import-path.ts";
 
 /**
  * Puts what belongs inside the project's packages into the source tree, and returns what is left
  * for the wheel: the rest, and the files that make Python look in the source tree.
  */
-export async function installEditable(assembly: Assembly): Promise<Entry[]> {
-  const { project, plan, native } = assembly;
+export async function installEditable(compiled: CompiledWheel): Promise<Entry[]> {
+  const { plan, native } = compiled;
+  const { project } = plan;
   const parts = native?.parts ?? [];
   const inWheel = pathEntries(project.project.name, plan.tree);
   const inTree = new Map<string, Entry>();
   for (const entry of builtEntries(parts)) {
-    const file = sourcePathOf(entry.path, plan.tree);
+    const file = treePathOf(entry.path, plan.tree);
     if (file === undefined) inWheel.push(entry);
     else inTree.set(file, entry);
   }
@@ -30,7 +31,7 @@ export async function installEditable(assembly: Assembly): Promise<Entry[]> {
   const fromOutDir = new Set(parts.flatMap((part) => part.outDirFiles));
   for (const [file, entry] of inTree) {
     if (!fromOutDir.has(entry) || earlier.has(file) || statIfExists(file) === undefined) continue;
-    checkAgainstSource(entry, { path: entry.path, content: { file } });
+    checkAgainstTree(entry, { path: entry.path, content: { file } });
   }
 
   // Extension modules are known by their names, and several Pythons' may lie side by side.
@@ -46,14 +47,14 @@ export async function installEditable(assembly: Assembly): Promise<Entry[]> {
   for (const [file, entry] of inTree) {
     await writeInPlace(dirname(file), [{ ...entry, path: basename(file) }]);
   }
-  const outdated = [...earlier].filter((file) => !inTree.has(file) && isInPackage(file, assembly));
-  for (const file of [...outdated, ...shadowingModules(assembly, inTree)]) remove(file);
+  const outdated = [...earlier].filter((file) => !inTree.has(file) && isInPackage(file, compiled));
+  for (const file of [...outdated, ...shadowingModules(compiled, inTree)]) remove(file);
   await writeRecord(project.root, new Set(recorded), new Set([...earlier, ...recorded]));
   return inWheel;
 }
 
 /** Where a path of the wheel lies in the source tree, if it is inside one of the packages. */
-function sourcePathOf(path: string, tree: TreePlan): string | undefined {
+function treePathOf(path: string, tree: TreePlan): string | undefined {
   const { setuptools, pythonRoot, packages } = tree;
   if (setuptools === undefined) {
     const file = join(pythonRoot, path);
@@ -66,7 +67,7 @@ function sourcePathOf(path: string, tree: TreePlan): string | undefined {
   return join(packageDirectory(setuptools, parts.slice(0, -1).join(".")), basename(path));
 }
 
-function isInPackage(file: string, { plan }: Assembly): boolean {
+function isInPackage(file: string, { plan }: CompiledWheel): boolean {
   const { setuptools, packages } = plan.tree;
   const directories = setuptools?.packages.map((name) => packageDirectory(setuptools, name));
   return (directories ?? packages).some((directory) => isInside(directory, file));
@@ -77,13 +78,13 @@ function isInPackage(file: string, { plan }: Assembly): boolean {
  * suffix first, or although the extension was left out this time.
  */
 function shadowingModules(
-  { plan, request, native }: Assembly,
+  { plan, native }: CompiledWheel,
   written: ReadonlyMap<string, Entry>,
 ): string[] {
-  const own = (native?.context.interpreter ?? request.interpreter)?.extensionSuffix;
+  const own = (native?.context.interpreter ?? plan.interpreter)?.extensionSuffix;
   const suffixes = [own ?? [], ".abi3.so", ".abi3t.so", ".so", ".pyd"].flat();
   return plan.tree.extensionModules.flatMap((module) => {
-    const stem = sourcePathOf(module.replaceAll(".", "/"), plan.tree);
+    const stem = treePathOf(module.replaceAll(".", "/"), plan.tree);
     const files = stem === undefined ? [] : suffixes.map((suffix) => stem + suffix);
     const fresh = files.findIndex((file) => written.has(file));
     return fresh === -1 ? files : files.slice(0, fresh);

@@ -5,17 +5,10 @@ import type { BuildState } from "../../core/resolve/provider.ts";
 import { buildFacts } from "../config/overrides/facts.ts";
 import { type BuildSettings, readSettings } from "../config/settings.ts";
 import type { BuildRequest } from "../request.ts";
-import type { WheelRequest } from "./build.ts";
-import { whyStrict } from "./strictness.ts";
 
 /** Whether `optional` or a retry may answer an error: never a bug of ours, nor Ctrl-C. */
 export function isFailure(error: unknown): error is DynametaError {
   return error instanceof DynametaError && !(error instanceof Interrupted);
-}
-
-/** Why no failure may be forgiven, if none may. `dynameta develop` makes nothing to publish. */
-export function strictnessOf(request: WheelRequest): string | undefined {
-  return whyStrict(request.editable ? { ...request, caller: "frontend" } : request);
 }
 
 /** The project's own words for this moment, if it has any. */
@@ -46,7 +39,7 @@ export async function refuseIfAsked(opened: OpenedProject, settings: BuildSettin
   });
 }
 
-/** For the metadata hooks, which need no other setting. The build itself gives the warnings. */
+/** Before any source is asked. Planning the build gives the warnings. */
 export async function refuseEarly(
   opened: OpenedProject,
   request: BuildRequest,

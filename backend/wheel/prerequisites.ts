@@ -1,16 +1,15 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { targetDirectoryOf } from "../cargo/target-directory.ts";
 import { writeError } from "../cleanup.ts";
 import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
 import type { NativeContext } from "./native.ts";
+import type { WheelPlan } from "./plan.ts";
 
 /** Throws one error for all that this machine lacks to build `units`. */
 export async function checkUnits(
   units: readonly RustUnit[],
-  { project, pyproject }: BuildableProject,
-  { settings }: BuildPlan,
+  { project: { project, pyproject }, settings }: WheelPlan,
   { directory, environment, target }: NativeContext,
 ): Promise<void> {
   if (units.length === 0) return;

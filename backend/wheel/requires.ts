@@ -7,9 +7,7 @@ import { planBuild } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";
 
 /** What a frontend must install before it asks for a wheel or its metadata. */
-export async function wheelRequirements(
-  request: BuildRequest & { readonly editable?: boolean | undefined },
-): Promise<string[]> {
+export async function wheelRequirements(request: BuildRequest): Promise<string[]> {
   const state = request.editable ? "editable" : "wheel";
   const opened = openProject(request.path);
   // The build that follows gives every warning, and once is enough.

@@ -14,7 +14,7 @@ const RELEASE_VARIABLES = ["CIBUILDWHEEL", "CONDA_BUILD", "PIWHEELS_BUILD"];
  * may. A wheel that is made to be published must never lose its extension unnoticed.
  */
 export function whyStrict(
-  request: Pick<BuildRequest, "caller" | "settings" | "environment">,
+  request: Pick<BuildRequest, "caller" | "settings" | "environment" | "editable">,
 ): string | undefined {
   const asked = settingValues(request.settings, "optional").at(-1);
   if (asked !== undefined) {
@@ -23,7 +23,9 @@ export function whyStrict(
     return isOptional ? undefined : "`-C optional=false` forgives no failure";
   }
   const variable = RELEASE_VARIABLES.find((name) => isTruthy(request.environment[name]));
-  if (variable === undefined && request.caller === "frontend") return undefined;
+  // `dynameta develop` makes nothing to publish.
+  const isForInstalling = request.caller === "frontend" || request.editable;
+  if (variable === undefined && isForInstalling) return undefined;
   const situation = variable === undefined ? "under `dynameta build`" : `when ${variable} is set`;
   return `no failure is forgiven ${situation}, unless \`-C optional=true\` asks for it`;
 }

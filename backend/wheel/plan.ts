@@ -1,0 +1,79 @@
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { relativePosix } from "../../core/files/project-files.ts";
+import type { Place } from "../../core/process/find.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
+import { findManifest } from "../../providers/cargo/manifest.ts";
+import type { BuildPlan } from "../config/build-plan.ts";
+import type { BuildFlags } from "../config/flags.ts";
+import { planBuild } from "../config/plan.ts";
+import type { BuildContext, BuildRequest, Interpreter } from "../request.ts";
+import type { ResolvedWheel } from "./resolve.ts";
+import { whyStrict } from "./strictness.ts";
+
+export interface WheelRequest extends BuildRequest {
+  /** The `.dist-info` directory from `prepareMetadata`, which the wheel must repeat. */
+  readonly metadataDirectory?: string | undefined;
+  readonly flags?: BuildFlags | undefined;
+  /** Where cargo runs, and so finds its configuration and toolchain. By default, the project. */
+  readonly cargoDirectory?: string | undefined;
+}
+
+/** All that is decided about one wheel before cargo runs. No later stage sees the request. */
+export interface WheelPlan extends ResolvedWheel, BuildPlan {
+  readonly context: BuildContext;
+  readonly caller: BuildRequest["caller"];
+  readonly editable: boolean;
+  readonly cargoPlace: Place;
+  /** Unless one was given, it is looked for when a unit needs it. */
+  readonly interpreter: Interpreter | undefined;
+  /** Why no failure may be forgiven, if none may. */
+  readonly strictness: string | undefined;
+  /** What `if.failed` would build instead, if that differs. */
+  readonly retry: BuildPlan | undefined;
+}
+
+export async function planWheel(
+  resolved: ResolvedWheel,
+  request: WheelRequest,
+): Promise<WheelPlan> {
+  const { project } = resolved;
+  const { outputDirectory, environment, strict, onWarning, onStatus, editable = false } = request;
+  const options = { state: editable ? "editable" : "wheel", flags: request.flags } as const;
+  const first = await planBuild(project, request, options);
+  refuseOtherCrate(project, first);
+  const retry = first.settings.retries
+    ? await planBuild(project, { ...request, onWarning() {} }, { ...options, failed: true })
+    : undefined;
+  const differs = retry?.settings.overrides.some(
+    ({ matched }, index) => matched !== first.settings.overrides[index]?.matched,
+  );
+  return {
+    ...resolved,
+    ...first,
+    context: { outputDirectory, environment, strict, onWarning, onStatus },
+    caller: request.caller,
+    editable,
+    cargoPlace: { directory: request.cargoDirectory ?? project.root, environment },
+    interpreter: request.interpreter,
+    strictness: whyStrict(request),
+    retry: differs ? retry : undefined,
+  };
+}
+
+/** Metadata follows pyproject.toml alone, so it would describe another crate than `-m` builds. */
+function refuseOtherCrate(project: BuildableProject, plan: BuildPlan): void {
+  const built = plan.units[0]?.crate.manifest;
+  const isGiven =
+    (plan.flags["manifest-path"] ?? plan.settings.facts.settings["manifest-path"]) !== undefined;
+  if (!isGiven || built === undefined) return;
+  const usual = findManifest(project.root, project.pyproject);
+  if (usual === undefined || usual === built) return;
+  const taken = project.provenance.find(
+    ({ source, files }) => source === "cargo" && files.includes(usual) && !files.includes(built),
+  );
+  if (taken === undefined) return;
+  const [from, to] = [usual, built].map((file) => quote(relativePosix(project.root, file)));
+  throw new DynametaError(`${quote(taken.field)} comes from ${from}, but the build is of ${to}`, {
+    help: "set `manifest-path` in [tool.dynameta], so that both come from one crate",
+  });
+}
