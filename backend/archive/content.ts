@@ -1,6 +1,9 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { DynametaError, messageOf } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { reading } from "../../core/files/paths.ts";
 import type { Entry } from "./entry.ts";
+
+export { reading };
 
 /** An entry, opened for one pass from start to end. */
 export interface Content {
@@ -54,16 +57,4 @@ function openFile(file: string, executable: boolean | undefined): Content {
     },
     close: () => closeSync(descriptor),
   };
-}
-
-/** Keeps a fault in reading a source apart from one in writing the archive. */
-export function reading<T>(path: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw new DynametaError(`cannot read \`${path}\``, {
-      notes: [messageOf(error)],
-      help: "check the path, its symlinks and its permissions",
-    });
-  }
 }

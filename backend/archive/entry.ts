@@ -1,3 +1,14 @@
+import type { Environment } from "../../core/resolve/provider.ts";
+import { sourceDateEpoch } from "../../core/standards/source-date.ts";
+
+/** 2020-01-01. Not 1980, which is 1979 in some time zones, where tools then fail to zip a file. */
+const DEFAULT_SECONDS = 1_577_836_800;
+
+/** The time that every entry of an archive gets, in seconds since 1970. */
+export function archiveTime(environment: Environment): number {
+  return sourceDateEpoch(environment) ?? DEFAULT_SECONDS;
+}
+
 /** One regular file of an archive. */
 export interface Entry {
   /** Relative and `/`-separated. */

@@ -51,8 +51,8 @@ export function checkEntries(entries: readonly Entry[]): Entry[] {
 }
 
 function isRepeat(a: Entry, b: Entry): boolean {
-  const source = ({ content }: Entry): unknown => ("file" in content ? content.file : content.data);
-  return a.path === b.path && source(a) === source(b);
+  const origin = ({ content }: Entry): unknown => ("file" in content ? content.file : content.data);
+  return a.path === b.path && origin(a) === origin(b);
 }
 
 function originOf({ path, content }: Entry): string {

@@ -49,89 +49,89 @@ interface RawMember {
  */
 export async function* readTar(archive: string): AsyncGenerator<TarMember> {
   for await (const _member of rawMembers(new Inflated(archive)));
-  const source = new Inflated(archive);
-  for await (const raw of rawMembers(source)) {
-    const member = decode(raw, source);
+  const stream = new Inflated(archive);
+  for await (const raw of rawMembers(stream)) {
+    const member = decode(raw, stream);
     if (member.path !== "") yield member;
   }
 }
 
-function decode({ extensions, record, size }: RawMember, source: Inflated): TarMember {
-  const header = decodeHeader(record, source);
+function decode({ extensions, record, size }: RawMember, stream: Inflated): TarMember {
+  const header = decodeHeader(record, stream);
   const extended = extensions.reduce(extend, undefined);
   if (size > 0 && size !== (extended?.size ?? header.size)) {
-    throw damagedArchive(source.archive, "a member has two sizes");
+    throw damagedArchive(stream.archive, "a member has two sizes");
   }
   const name = extended?.path ?? header.path ?? "";
   const type = TYPES[header.type];
   if (type === undefined) {
-    throw unsafeMember(source.archive, name, "it is not a file, a directory or a link");
+    throw unsafeMember(stream.archive, name, "it is not a file, a directory or a link");
   }
   return {
-    path: memberPath(source.archive, name),
+    path: memberPath(stream.archive, name),
     // The header's own name may be the start of a longer one, cut off after a slash.
     type: record[156] === 0x30 && !name.endsWith("/") ? "file" : type,
     size,
     executable: ((header.mode ?? 0) & 0o100) !== 0,
     linkTarget: extended?.linkpath ?? header.linkpath ?? "",
     headers: Buffer.concat([...extensions.flatMap((each) => [each.record, each.body]), record]),
-    chunks: () => source.chunks(size),
+    chunks: () => stream.chunks(size),
   };
 }
 
-function decodeHeader(record: Buffer, source: Inflated): Header {
+function decodeHeader(record: Buffer, stream: Inflated): Header {
   try {
     const header = new Header(record);
     if (!header.cksumValid) throw new Error("a tar header has the wrong checksum");
     return header;
   } catch (error) {
-    throw damagedArchive(source.archive, error);
+    throw damagedArchive(stream.archive, error);
   }
 }
 
-async function* rawMembers(source: Inflated): AsyncGenerator<RawMember> {
+async function* rawMembers(stream: Inflated): AsyncGenerator<RawMember> {
   let extensions: Extension[] = [];
   let members = 0;
   try {
-    for (let record = await source.read(RECORD_BYTES); record.some(Boolean); ) {
+    for (let record = await stream.read(RECORD_BYTES); record.some(Boolean); ) {
       const flag = String.fromCharCode(record[156] ?? 0);
       const isExtension = EXTENSIONS.includes(flag);
-      const size = EMPTY.includes(flag) ? 0 : sizeOf(record, isExtension ? [] : extensions, source);
-      const end = source.position + Math.ceil(size / RECORD_BYTES) * RECORD_BYTES;
+      const size = EMPTY.includes(flag) ? 0 : sizeOf(record, isExtension ? [] : extensions, stream);
+      const end = stream.position + Math.ceil(size / RECORD_BYTES) * RECORD_BYTES;
       // Any member may have one extended header. Further ones cost as much time as members do.
       if (!isExtension || extensions.length > 0) members++;
-      checkTotals(source.archive, members, end);
+      checkTotals(stream.archive, members, end);
       if (isExtension) {
         if (size > LIMITS.tarHeaderBytes || extensions.length > 16) {
           throw limitError("an extended header", `${LIMITS.tarHeaderBytes / 1024} KiB`, {
-            file: source.archive,
+            file: stream.archive,
           });
         }
-        const body = await source.read(end - source.position);
+        const body = await stream.read(end - stream.position);
         extensions.push({ flag, record, body, text: body.toString("utf8", 0, size) });
       } else {
         yield { extensions, record, size };
         extensions = [];
-        if (end > source.position) await source.skip(end - source.position);
+        if (end > stream.position) await stream.skip(end - stream.position);
       }
-      record = await source.read(RECORD_BYTES);
+      record = await stream.read(RECORD_BYTES);
     }
-    await source.finish();
+    await stream.finish();
   } finally {
-    source.close();
+    stream.close();
   }
 }
 
 /** A quick reading, which `decode` checks against the full one. */
-function sizeOf(record: Buffer, extensions: readonly Extension[], source: Inflated): number {
+function sizeOf(record: Buffer, extensions: readonly Extension[], stream: Inflated): number {
   for (const { flag, text } of extensions) {
     const decimal = /^\d+ size=(\d+)$/m.exec(text)?.[1];
     if (decimal !== undefined && flag.toLowerCase() === "x") return Number(decimal);
   }
   const octal = /^ *([0-7]+)[ \0]*$/.exec(record.toString("latin1", 124, 136))?.[1];
-  const size = octal ? Number.parseInt(octal, 8) : decodeHeader(record, source).size;
+  const size = octal ? Number.parseInt(octal, 8) : decodeHeader(record, stream).size;
   if (size !== undefined) return size;
-  throw damagedArchive(source.archive, "a tar header has no valid size");
+  throw damagedArchive(stream.archive, "a tar header has no valid size");
 }
 
 function extend(extended: Pax | undefined, { flag, text }: Extension): Pax | undefined {

@@ -1,10 +1,9 @@
 import type { Environment } from "../../core/resolve/provider.ts";
 import { openContent } from "./content.ts";
 import { BLOCK_BYTES } from "./deflate.ts";
-import type { Entry } from "./entry.ts";
+import { archiveTime, type Entry } from "./entry.ts";
 import { writeGzip } from "./gzip.ts";
 import { checkEntries } from "./paths.ts";
-import { archiveTime } from "./timestamp.ts";
 
 const RECORD_BYTES = 512;
 const NAME_BYTES = 100;

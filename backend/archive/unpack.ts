@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { codeOf, DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside } from "../../core/files/project-files.ts";
+import { isInside } from "../../core/files/paths.ts";
 import { withTemporaryDirectory, writeError } from "../cleanup.ts";
 import { checkTotals, type Member, memberPath, unsafeMember } from "./member.ts";
 

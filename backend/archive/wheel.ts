@@ -3,11 +3,10 @@ import { crc32 } from "node:zlib";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { type Content, openContent } from "./content.ts";
 import { BLOCK_BYTES, DeflateQueue } from "./deflate.ts";
-import type { Entry } from "./entry.ts";
+import { archiveTime, type Entry } from "./entry.ts";
 import { type Output, writeOutput } from "./output.ts";
 import { checkEntries } from "./paths.ts";
 import { SMALL_BYTES, SmallFilePacker } from "./small-file.ts";
-import { archiveTime } from "./timestamp.ts";
 import { centralHeader, dosTime, endRecords, localHeader, type ZipMember } from "./zip-headers.ts";
 
 export interface WheelOptions {

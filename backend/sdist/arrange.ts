@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { relativePosix } from "../../core/files/project-files.ts";
+import { reading, relativePosix } from "../../core/files/paths.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { RECORD_NAME } from "../../core/resolve/sdist-record.ts";
-import { reading } from "../archive/content.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { Contents } from "./contents.ts";
 

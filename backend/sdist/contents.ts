@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
+import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
@@ -14,7 +14,7 @@ import { type Crates, findCrates } from "./crates.ts";
 import { Manifests } from "./manifests.ts";
 import { compiledRoots, declaredRoots, loadedRoots } from "./targets.ts";
 
-/** What an sdist holds, by the absolute path that each file has in the source tree. */
+/** What an sdist holds, by the absolute path that each file has in the tree. */
 export type Contents = Map<string, Entry["content"]>;
 
 const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo looks for it.\n";
@@ -31,10 +31,10 @@ export async function sdistContents(
   const allCrates = [...crates.built, ...crates.loaded];
   for (const { file } of allCrates) tree.admit(dirname(file));
 
-  let sources = chosenSources(selection, plan, manifests, crates);
+  let chosen = chosenFiles(selection, plan, manifests, crates);
   if (plan.setuptools !== undefined) {
     const { sdistFilesOfTree } = await import("../tree/setuptools/files.ts");
-    sources = sdistFilesOfTree(selection, plan.setuptools, sources);
+    chosen = sdistFilesOfTree(selection, plan.setuptools, chosen);
   }
   const needed = [
     ...allCrates.map(({ file }) => file),
@@ -44,7 +44,7 @@ export async function sdistContents(
     ...(plan.stubs ?? []),
   ].map((file) => tree.confine(file));
   const files = [
-    ...sources,
+    ...chosen,
     ...selection.dataFiles(),
     ...selection.includedFiles(),
     ...needed,
@@ -91,7 +91,7 @@ function warnOfWheelOnlyFiles(
 }
 
 /** The files that the generator chooses, before those that are named or needed. */
-function chosenSources(
+function chosenFiles(
   selection: Selection,
   plan: TreePlan,
   manifests: Manifests,
@@ -123,7 +123,7 @@ function trackedFiles(selection: Selection): string[] {
   );
 }
 
-/** The one source that lives in `target`: a header that saves cffi projects from cbindgen. */
+/** The one input that lives in `target`: a header that saves cffi projects from cbindgen. */
 function cffiHeaders(tree: ProjectTree, { workspaces }: Crates): string[] {
   return [...workspaces]
     .map(({ file }) => join(dirname(file), "target", "header.h"))

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path";
-import { isInside, statIfExists } from "../../core/files/project-files.ts";
+import { isInside, statIfExists } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { textsOf } from "../config/crate.ts";
 import { PatternList } from "../tree/patterns.ts";

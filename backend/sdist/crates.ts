@@ -1,10 +1,8 @@
-import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { isInside, statIfExists } from "../../core/files/project-files.ts";
+import { Glob } from "../../core/files/glob.ts";
+import { isInside } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
-import { hasWildcard } from "../../core/files/wildcard.ts";
 import { textsOf } from "../config/crate.ts";
-import { nameMatcher } from "../tree/wildcard.ts";
 import type { Manifests } from "./manifests.ts";
 
 export interface Crates {
@@ -49,26 +47,6 @@ function memberFiles(workspace: TomlDocument): string[] {
   const lists = (paths: readonly string[], directory: string): boolean =>
     paths.some((path) => isInside(join(root, path), directory));
   return members
-    .flatMap((pattern) => matchingDirectories(root, pattern.split("/")))
-    .filter((directory) => lists(members, directory) || !lists(excluded, directory))
-    .map((directory) => join(directory, "Cargo.toml"))
-    .filter((file) => statIfExists(file) !== undefined);
-}
-
-function matchingDirectories(directory: string, [part, ...rest]: readonly string[]): string[] {
-  if (!statIfExists(directory)?.isDirectory()) return [];
-  if (part === undefined) return [directory];
-  if (!hasWildcard(part)) return matchingDirectories(join(directory, part), rest);
-  const children = readdirSync(directory, { withFileTypes: true });
-  if (part === "**") {
-    const below = children.filter((child) => child.isDirectory());
-    return [
-      ...matchingDirectories(directory, rest),
-      ...below.flatMap(({ name }) => matchingDirectories(join(directory, name), [part, ...rest])),
-    ];
-  }
-  const matches = nameMatcher([part]);
-  return children
-    .filter(({ name }) => matches(name))
-    .flatMap(({ name }) => matchingDirectories(join(directory, name), rest));
+    .flatMap((pattern) => new Glob(`${pattern}/Cargo.toml`).search(root))
+    .filter((file) => lists(members, dirname(file)) || !lists(excluded, dirname(file)));
 }

@@ -2,7 +2,7 @@
 
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
 import { type TomlDocument, valueAt } from "../../core/files/toml.ts";
 
 const DIRECTORIES = {

@@ -1,4 +1,4 @@
-/** What tools leave in a source tree. It is never packed, whatever the ignore rules say. */
+/** What tools leave in a tree. It is never packed, whatever the ignore rules say. */
 
 import { isTemporaryName } from "../cleanup.ts";
 

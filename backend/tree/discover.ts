@@ -1,5 +1,5 @@
 import { join, resolve } from "node:path";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
 import type { TreePlan } from "./plan.ts";
 
 /**

@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Warn } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
+import { isInside, reading, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { findWorkTree } from "../../providers/git/work-tree.ts";
-import { reading } from "../archive/content.ts";
 import { type GitFiles, GitUnavailableError, listGitFiles } from "./git-files.ts";
 import { PatternList } from "./patterns.ts";
 

@@ -10,7 +10,7 @@ export interface FilePattern {
   readonly location?: Location | undefined;
 }
 
-/** What the settings say about a project's source files. Paths are absolute. */
+/** What the settings say about a project's tree. Paths are absolute. */
 export interface TreePlan {
   /** The directory that packages are imported from. */
   readonly pythonRoot: string;
@@ -18,7 +18,7 @@ export interface TreePlan {
   readonly packages: readonly string[];
   /** If it is set, it says which packages there are, in place of the two above. */
   readonly setuptools?: SetuptoolsLayout | undefined;
-  /** Dotted names. What an editable install left of these in the source tree is never packed. */
+  /** Dotted names. What an editable install left of these in the tree is never packed. */
   readonly extensionModules: readonly string[];
   readonly include: readonly FilePattern[];
   readonly exclude: readonly FilePattern[];

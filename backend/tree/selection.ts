@@ -1,12 +1,12 @@
 import { isAbsolute, join, posix, sep } from "node:path";
 import { DynametaError, located, quote } from "../../core/diagnostics/diagnostic.ts";
-import { relativePosix, statIfExists } from "../../core/files/project-files.ts";
+import { Glob } from "../../core/files/glob.ts";
+import { relativePosix, statIfExists } from "../../core/files/paths.ts";
 import { PatternList } from "./patterns.ts";
 import type { FilePattern, Format, TreePlan } from "./plan.ts";
 import type { ProjectTree, Walk } from "./walk.ts";
-import { Glob } from "./wildcard.ts";
 
-/** The source files of one kind of archive, by the rules of maturin's `include` and `exclude`. */
+/** The tree's files for one kind of archive, by the rules of maturin's `include` and `exclude`. */
 export class Selection {
   readonly tree: ProjectTree;
   readonly #plan: TreePlan;

@@ -1,16 +1,15 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
+import type { Glob } from "../../core/files/glob.ts";
+import { attempt, isInside, reading, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import { LIMITS, limitError } from "../../core/limits.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { findWorkspaceRoot } from "../../providers/cargo/workspace.ts";
-import { reading } from "../archive/content.ts";
 import { type BuildContext, warnerOf } from "../request.ts";
 import { holdsClutter, isBuildOf, isClutter, isDistribution, isExtensionOf } from "./clutter.ts";
 import { IgnoreRules, type IsIgnored } from "./ignore-rules.ts";
 import type { TreePlan } from "./plan.ts";
-import type { Glob } from "./wildcard.ts";
 
 /** The filters get paths that are relative to the start of the walk, with `/`. */
 export interface Walk {
@@ -28,7 +27,7 @@ interface Place {
   readonly parent: Place | undefined;
 }
 
-/** Finds source files: regular ones only, inside the boundary, and never clutter. */
+/** Finds the tree's files: regular ones only, inside the boundary, and never clutter. */
 export class ProjectTree {
   readonly project: OpenedProject;
   readonly warn: Warn;
@@ -198,12 +197,4 @@ function isLoop({ real, parent }: Place): boolean {
 /** A path that does not exist stands for itself. */
 function realPath(path: string): string {
   return attempt(() => realpathSync.native(path)) ?? path;
-}
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }

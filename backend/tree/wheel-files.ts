@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix } from "../../core/files/project-files.ts";
+import { isInside, relativePosix } from "../../core/files/paths.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildContext } from "../request.ts";
@@ -10,18 +10,18 @@ import { ProjectTree } from "./walk.ts";
 
 const DATA_SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"];
 
-interface WheelSourceOptions extends BuildContext {
+interface WheelTreeOptions extends BuildContext {
   /** The name of the wheel's `.data` directory. */
   readonly dataDirectory: string;
-  /** An editable install finds its packages in the source tree, and needs only the data. */
+  /** An editable install finds its packages in the tree, and needs only the data. */
   readonly editable?: boolean | undefined;
 }
 
-/** The entries of a wheel that come from the source tree, or that a provider generated for it. */
+/** The entries of a wheel that come from the tree, or that a provider generated for it. */
 export async function wheelFilesOfTree(
   project: BuildableProject,
   plan: TreePlan,
-  options: WheelSourceOptions,
+  options: WheelTreeOptions,
 ): Promise<Entry[]> {
   const selection = new Selection(new ProjectTree(project, plan, options), plan, "wheel");
   const data = dataEntries(selection, plan, options.dataDirectory);

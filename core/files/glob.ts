@@ -4,107 +4,113 @@
  */
 
 import { type Dirent, readdirSync, realpathSync } from "node:fs";
-import { join, parse } from "node:path";
+import { join } from "node:path";
 import { LIMITS, limitError } from "../limits.ts";
-import {
-  isInside,
-  type ProjectFiles,
-  relativePosix,
-  statIfExists,
-  unreadable,
-} from "./project-files.ts";
+import { attempt, isInside, reading, statIfExists } from "./paths.ts";
 import { anchored, hasWildcard, translateWildcards } from "./wildcard.ts";
 
-/** One part of a pattern: a name as it stands, a test of names, or any number of directories. */
-type Step = string | RegExp | typeof ANY_DEPTH;
+/** One part of a pattern: a name as it stands, a test of names, or `**`. */
+type Step = string | RegExp;
 
-const ANY_DEPTH = Symbol("**");
-
-/** Wildcards skip hidden names, and enter no link that leads out of the project. */
-export function globFiles(files: ProjectFiles, patterns: readonly string[]): string[] {
-  const matches = new Set<string>();
-  for (const pattern of patterns) {
-    const { root } = parse(pattern);
-    const search = new Search(files, stepsOf(pattern.slice(root.length)));
-    search.visit(files.absolute(root), 0);
-    for (const match of search.matches) matches.add(relativePosix(files.root, match));
-  }
-  return [...matches].sort();
+/** Where a search may go. */
+interface Boundary {
+  encloses(real: string): boolean;
+  /** Throws if `path` leads outside. */
+  confine(path: string): string;
 }
 
-function stepsOf(pattern: string): Step[] {
-  const parts = pattern.split("/");
-  if (parts.length > LIMITS.nesting) throw limitError("the depth of a pattern", LIMITS.nesting);
-  if (parts.at(-1) === "**") parts.push("*");
-  return parts.map((part) => {
-    if (part === "**") return ANY_DEPTH;
-    if (!hasWildcard(part)) return part;
-    return anchored((part.startsWith(".") ? "" : "(?!\\.)") + translateWildcards(part, "."));
-  });
-}
+const EVERYWHERE: Boundary = { encloses: () => true, confine: (path) => path };
 
-class Search {
-  readonly matches: string[] = [];
-  readonly #files: ProjectFiles;
+/** A pattern for `/`-separated paths, in which `**` stands for any number of directories. */
+export class Glob {
+  /** The leading directories that hold no wildcard. A search starts there. */
+  readonly prefix: string;
+  /** The one path that matches, if there is no wildcard at all. */
+  readonly path: string | undefined;
   readonly #steps: readonly Step[];
-  /** Several `**`, or links, can reach one place at one step in very many ways. */
-  readonly #seen = new Set<string>();
+  readonly #whole: RegExp;
+  readonly #skipHidden: boolean;
 
-  constructor(files: ProjectFiles, steps: readonly Step[]) {
-    this.#files = files;
-    this.#steps = steps;
+  /** With `skipHidden`, a wildcard does not match a leading dot. */
+  constructor(pattern: string, { skipHidden = false } = {}) {
+    const parts = pattern
+      .split("/")
+      .filter(
+        (part, index, all) => !/^\.?$/.test(part) && !(part === "**" && all[index + 1] === part),
+      );
+    if (parts.length > LIMITS.nesting) throw limitError("the depth of a pattern", LIMITS.nesting);
+    if (parts.at(-1) === "**") parts.push("*");
+    const visible = skipHidden ? "(?!\\.)" : "";
+    const expressionOf = (part: string, index: number): string =>
+      (part.startsWith(".") ? "" : visible) + translateWildcards(part, "[^/]", index);
+    const fixed = parts.findIndex((part, index) => hasWildcard(part) || index === parts.length - 1);
+    this.path = hasWildcard(pattern) ? undefined : pattern;
+    this.prefix = parts.slice(0, fixed).join("/");
+    this.#skipHidden = skipHidden;
+    this.#steps = parts
+      .slice(fixed)
+      .map((part) =>
+        part === "**" || !hasWildcard(part) ? part : anchored(expressionOf(part, 0)),
+      );
+    const expressions = parts.map((part, index) =>
+      part === "**" ? `(?:${visible}[^/]+/)*` : `${expressionOf(part, index)}/`,
+    );
+    this.#whole = anchored(expressions.join("").slice(0, -1));
   }
 
-  visit(path: string, index: number): void {
-    const step = this.#steps[index];
-    if (step === undefined) {
-      if (this.#files.exists(path)) this.matches.push(this.#files.confine(path));
-    } else if (typeof step === "string") {
-      if (this.#files.isDirectory(path)) this.visit(join(path, step), index + 1);
-    } else if (this.#isNew(`path ${index} ${path}`) && this.#files.isDirectory(path)) {
-      this.#list(this.#files.confine(path), step, index);
+  matches(path: string): boolean {
+    return this.#whole.test(path);
+  }
+
+  /** Whether a match may lie in `directory`, which is relative to `prefix`. */
+  reaches(directory: string): boolean {
+    for (const [index, name] of directory.split("/").entries()) {
+      const step = this.#steps[index];
+      if (step === "**") return true;
+      if (!step || index === this.#steps.length - 1 || !this.#accepts(step, name)) return false;
     }
+    return true;
   }
 
-  #list(directory: string, step: Exclude<Step, string>, index: number): void {
-    const isLast = index === this.#steps.length - 1;
-    if (step === ANY_DEPTH) this.visit(directory, index + 1);
-    for (const entry of entriesOf(directory)) {
-      if (step === ANY_DEPTH ? entry.name.startsWith(".") : !step.test(entry.name)) continue;
-      if (!isLast && !this.#mayEnter(directory, entry, index)) continue;
-      this.visit(join(directory, entry.name), step === ANY_DEPTH ? index : index + 1);
-    }
+  /** The absolute paths of the files that match from `base`. Links are followed, but not in loops. */
+  search(base: string, boundary = EVERYWHERE): string[] {
+    const matches: string[] = [];
+    // Several `**`, or links, can reach one place at one step in very many ways.
+    const seen = new Set<string>();
+    const isNew = (key: string): boolean => seen.size < seen.add(key).size;
+    const mayEnter = (directory: string, entry: Dirent, index: number): boolean => {
+      if (!entry.isSymbolicLink()) return entry.isDirectory();
+      const parent = realpathSync.native(directory);
+      const link = join(parent, entry.name);
+      const target = attempt(() => realpathSync.native(link));
+      if (target === undefined || isInside(target, parent)) return false;
+      return boundary.encloses(target) && isNew(`link ${index} ${link}`);
+    };
+    const visit = (path: string, index: number): void => {
+      const step = this.#steps[index];
+      const isDirectory = statIfExists(path)?.isDirectory();
+      if (step === undefined && isDirectory === false) matches.push(boundary.confine(path));
+      if (step === undefined || !isDirectory || !isNew(`path ${index} ${path}`)) return;
+      if (typeof step === "string") visit(step === "**" ? path : join(path, step), index + 1);
+      if (typeof step === "string" && step !== "**") return;
+      const isLast = index === this.#steps.length - 1;
+      for (const entry of entriesOf(boundary.confine(path))) {
+        if (!this.#accepts(step, entry.name)) continue;
+        if (!isLast && !mayEnter(path, entry, index)) continue;
+        visit(join(path, entry.name), step === "**" ? index : index + 1);
+      }
+    };
+    visit(join(base, this.prefix), 0);
+    return matches;
   }
 
-  #mayEnter(directory: string, entry: Dirent, index: number): boolean {
-    if (!entry.isSymbolicLink()) return entry.isDirectory();
-    const parent = realpathSync.native(directory);
-    const link = join(parent, entry.name);
-    const target = targetOf(link);
-    if (target === undefined || isInside(target, parent)) return false;
-    return this.#files.encloses(target) && this.#isNew(`link ${index} ${link}`);
-  }
-
-  #isNew(key: string): boolean {
-    return this.#seen.size < this.#seen.add(key).size;
+  #accepts(step: Step, name: string): boolean {
+    if (step === "**") return !this.#skipHidden || !name.startsWith(".");
+    return typeof step === "string" ? step === name : step.test(name);
   }
 }
 
 function entriesOf(directory: string): Dirent[] {
-  try {
-    return readdirSync(directory, { withFileTypes: true }).sort((a, b) =>
-      a.name < b.name ? -1 : 1,
-    );
-  } catch (error) {
-    throw unreadable(directory, error);
-  }
-}
-
-/** The directory that a link leads to, if it leads to one. */
-function targetOf(link: string): string | undefined {
-  try {
-    return statIfExists(link)?.isDirectory() ? realpathSync.native(link) : undefined;
-  } catch {
-    return undefined;
-  }
+  const entries = reading(directory, () => readdirSync(directory, { withFileTypes: true }));
+  return entries.sort((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -1,33 +1,15 @@
-import { readFileSync, realpathSync, type Stats, statSync } from "node:fs";
-import { isAbsolute, relative, resolve, sep } from "node:path";
-import { codeOf, DynametaError, messageOf, quote } from "../diagnostics/diagnostic.ts";
+import { readFileSync, realpathSync, type Stats } from "node:fs";
+import { parse, resolve } from "node:path";
+import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { LIMITS, limitError } from "../limits.ts";
 import { decodeText, type TextKind } from "./decode.ts";
+import { isInside, reading, relativePosix, statIfExists } from "./paths.ts";
 import { TomlDocument } from "./toml.ts";
+
+export { isInside, relativePosix, statIfExists };
 
 /** An error for most callers; for a provider it means "nothing here". */
 export class MissingFileError extends DynametaError {}
-
-/** Whether `path` is `directory` or below it. Both are absolute. */
-export function isInside(directory: string, path: string): boolean {
-  const way = relative(directory, path);
-  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
-
-/** The way from `directory` to `path`, with `/` on every platform. */
-export function relativePosix(directory: string, path: string): string {
-  return relative(directory, path).split(sep).join("/");
-}
-
-/** Follows symlinks; `undefined` if nothing is there. */
-export function statIfExists(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (["ENOTDIR", "ENAMETOOLONG"].includes(codeOf(error) ?? "")) return undefined;
-    throw unreadable(path, error);
-  }
-}
 
 function requireRegularFile(stats: Stats | undefined, shownAs: string): Stats {
   if (stats === undefined) {
@@ -57,20 +39,8 @@ function readChecked(
   if (requireRegularFile(stats, shownAs).size > LIMITS.fileBytes) {
     throw limitError(`the size of ${quote(shownAs)}`, `${LIMITS.fileBytes / 2 ** 20} MiB`);
   }
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(path);
-  } catch (error) {
-    throw unreadable(shownAs, error);
-  }
+  const bytes = reading(shownAs, () => readFileSync(path));
   return decodeText(bytes, path, kind);
-}
-
-export function unreadable(path: string, error: unknown): DynametaError {
-  return new DynametaError(`cannot read ${quote(path)}`, {
-    notes: [messageOf(error)],
-    help: "check the path, its symlinks and its permissions",
-  });
 }
 
 /** A project's files: reads stay inside its boundary, and are recorded for the sdist. */
@@ -151,10 +121,17 @@ export class ProjectFiles {
     return document;
   }
 
-  /** Sorted paths, relative to the root, of the files that match. */
+  /** Sorted paths, relative to the root, of the files that match. Wildcards skip hidden names. */
   async glob(patterns: string | readonly string[]): Promise<string[]> {
-    const { globFiles } = await import("./glob.ts");
-    return globFiles(this, typeof patterns === "string" ? [patterns] : patterns);
+    const { Glob } = await import("./glob.ts");
+    const matches = [patterns].flat().flatMap((pattern) => {
+      // A final slash asks for directories.
+      if (/\/\.?$/.test(pattern)) return [];
+      const { root } = parse(pattern);
+      const glob = new Glob(pattern.slice(root.length), { skipHidden: true });
+      return glob.search(this.absolute(root), this);
+    });
+    return [...new Set(matches.map((match) => relativePosix(this.root, match)))].sort();
   }
 
   #shown(absolute: string): string {

@@ -8,6 +8,12 @@ export function hasWildcard(text: string): boolean {
   return /[*?[]/.test(text);
 }
 
+/** Python's `fnmatch`: a wildcard matches `/` too. */
+export function nameMatcher(patterns: readonly string[]): (name: string) => boolean {
+  const expressions = patterns.map((pattern) => anchored(translateWildcards(pattern, ".")));
+  return (name) => expressions.some((expression) => expression.test(name));
+}
+
 export function anchored(source: string): RegExp {
   return new RegExp(`^${source}$`, "su");
 }

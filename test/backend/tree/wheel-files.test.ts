@@ -1,5 +1,6 @@
 import test from "ava";
-import { Glob, nameMatcher } from "../../../backend/tree/wildcard.ts";
+import { Glob } from "../../../core/files/glob.ts";
+import { nameMatcher } from "../../../core/files/wildcard.ts";
 import { refusalOf } from "../../support/archives.ts";
 import { tinyExtension } from "../../support/cargo.ts";
 import { docExample } from "../../support/docs.ts";

@@ -1,0 +1,47 @@
+import { type Stats, statSync } from "node:fs";
+import { isAbsolute, relative, sep } from "node:path";
+import { codeOf, DynametaError, messageOf, quote } from "../diagnostics/diagnostic.ts";
+
+/** Whether `path` is `directory` or below it. Both are absolute. */
+export function isInside(directory: string, path: string): boolean {
+  const way = relative(directory, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** The way from `directory` to `path`, with `/` on every platform. */
+export function relativePosix(directory: string, path: string): string {
+  return relative(directory, path).split(sep).join("/");
+}
+
+/** Follows symlinks; `undefined` if nothing is there. */
+export function statIfExists(path: string): Stats | undefined {
+  return reading(path, () => {
+    try {
+      return statSync(path, { throwIfNoEntry: false });
+    } catch (error) {
+      if (["ENOTDIR", "ENAMETOOLONG"].includes(codeOf(error) ?? "")) return undefined;
+      throw error;
+    }
+  });
+}
+
+/** Turns a fault of the file system into an error that names `path`. */
+export function reading<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw new DynametaError(`cannot read ${quote(path)}`, {
+      notes: [messageOf(error)],
+      help: "check the path, its symlinks and its permissions",
+    });
+  }
+}
+
+/** For a question to the file system where any fault means "no". */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
