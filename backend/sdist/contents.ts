@@ -4,7 +4,7 @@ import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
-import type { BuildRequest } from "../request.ts";
+import type { BuildContext } from "../request.ts";
 import { isCompiledExtension } from "../tree/clutter.ts";
 import type { FilePattern, Format, TreePlan } from "../tree/plan.ts";
 import { Selection } from "../tree/selection.ts";
@@ -22,7 +22,7 @@ const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo l
 export async function sdistContents(
   project: BuildableProject,
   plan: TreePlan,
-  request: BuildRequest,
+  request: BuildContext,
 ): Promise<Contents> {
   const tree = new ProjectTree(project, plan, request);
   const selection = new Selection(tree, plan, "sdist");
@@ -71,7 +71,7 @@ function warnOfWheelOnlyFiles(
   contents: Contents,
   { project, warn }: ProjectTree,
   plan: TreePlan,
-  request: BuildRequest,
+  request: BuildContext,
 ): void {
   const isOnlyFor = (format: Format) => (pattern: FilePattern) =>
     pattern.formats.every((each) => each === format);

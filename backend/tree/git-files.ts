@@ -1,7 +1,6 @@
-import { spawnSync } from "node:child_process";
 import { dirname, resolve } from "node:path";
-import { codeOf, DynametaError, messageOf } from "../../core/diagnostics/diagnostic.ts";
-import { killedError } from "../../core/process/supervise.ts";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { MissingProgramError, runProgramSync } from "../../core/process/start.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { Repository } from "../../providers/git/repository.ts";
 
@@ -39,29 +38,37 @@ export function listGitFiles(
   environment: Environment,
 ): GitFiles {
   const args = ["ls-files", "-z", "-t", "--cached", "--others", "--exclude-standard"];
-  const result = spawnSync("git", ["-C", directory, "-c", "core.fsmonitor=", ...args], {
-    env: new Repository(workTree, { environment, noExec: false }).environment,
-    stdio: ["ignore", "pipe", "pipe"],
-    encoding: "utf8",
-    maxBuffer: Number.POSITIVE_INFINITY,
-    windowsHide: true,
-  });
-  if (result.signal !== null) throw killedError("git", result.signal);
-  if (result.status !== 0) {
-    const isMissing = codeOf(result.error) === "ENOENT";
-    const reason = result.error ? messageOf(result.error) : result.stderr.trim();
-    throw new GitUnavailableError(`cannot ask git which files it tracks in ${directory}`, {
-      notes: isMissing ? ["the program `git` was not found"] : reason.split("\n").filter(Boolean),
-      help: isMissing
-        ? "install git, and make sure that it is on PATH"
-        : "make `git status` work there",
-    });
-  }
+  const output = askGit(workTree, directory, args, environment);
   const files = { tracked: new PathSet(), visible: new PathSet() };
-  for (const line of result.stdout.split("\0").slice(0, -1)) {
+  for (const line of output.split("\0").slice(0, -1)) {
     const path = resolve(directory, line.slice(2));
     files.visible.add(path);
     if (!line.startsWith("?")) files.tracked.add(path);
   }
   return files;
+}
+
+function askGit(
+  workTree: string,
+  directory: string,
+  args: readonly string[],
+  environment: Environment,
+): string {
+  const message = `cannot ask git which files it tracks in ${directory}`;
+  const { environment: env } = new Repository(workTree, { environment, noExec: false });
+  try {
+    const result = runProgramSync("git", ["-C", directory, "-c", "core.fsmonitor=", ...args], {
+      env,
+    });
+    if (result.status === 0) return result.stdout;
+    const notes = result.stderr.split("\n").filter(Boolean);
+    throw new GitUnavailableError(message, { notes, help: "make `git status` work there" });
+  } catch (error) {
+    if (!(error instanceof MissingProgramError)) throw error;
+    const notes = ["the program `git` was not found"];
+    throw new GitUnavailableError(message, {
+      notes,
+      help: "install git, and make sure that it is on PATH",
+    });
+  }
 }
