@@ -1,6 +1,12 @@
 import * as v from "valibot";
-import { captureProgram, lastLines } from "../core/process/capture.ts";
-import { DynametaError, decodeText, defineProvider, quote } from "../core/sdk.ts";
+import {
+  captureProgram,
+  DynametaError,
+  decodeText,
+  defineProvider,
+  lastLines,
+  quote,
+} from "../core/sdk.ts";
 import { contentTypeOption } from "./option.ts";
 import { interpretText } from "./text/by-field.ts";
 
