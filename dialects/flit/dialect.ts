@@ -12,13 +12,13 @@ import {
   type Rule,
   Source,
   satisfies,
-} from "../core/sdk.ts";
-import { fieldValue } from "../providers/attr/field-value.ts";
-import { takeLiteral, topAssignments } from "../static-python/evaluate/first-literal.ts";
-import type { PythonModule } from "../static-python/evaluate/module.ts";
-import { openModule, readGlobal } from "../static-python/evaluate/read.ts";
-import { Outline } from "../static-python/syntax/outline.ts";
-import { toolOf } from "./backends.ts";
+} from "../../core/sdk.ts";
+import { fieldValue } from "../../providers/attr/field-value.ts";
+import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-literal.ts";
+import type { PythonModule } from "../../static-python/evaluate/module.ts";
+import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
+import { Outline } from "../../static-python/syntax/outline.ts";
+import { toolOf } from "../backends.ts";
 
 type Context = ProviderContext<unknown>;
 

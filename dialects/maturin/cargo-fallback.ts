@@ -1,7 +1,7 @@
-import { type Dialect, FIELDS, type Field, relativePosix, Source } from "../core/sdk.ts";
-import { CARGO_FIELDS } from "../providers/cargo/fields.ts";
-import { findManifest } from "../providers/cargo/manifest.ts";
-import { hasSetupFiles, toolOf } from "./backends.ts";
+import { type Dialect, FIELDS, type Field, relativePosix, Source } from "../../core/sdk.ts";
+import { CARGO_FIELDS } from "../../providers/cargo/fields.ts";
+import { findManifest } from "../../providers/cargo/manifest.ts";
+import { hasSetupFiles, toolOf } from "../backends.ts";
 
 /** Fields that maturin fills from Cargo.toml whether or not they are listed in `dynamic`. */
 const UNDECLARED: readonly Field[] = ["version", "license-files"];

@@ -44,7 +44,7 @@ const CANDIDATES: readonly Candidate[] = [
   {
     tools: ["scikit-build"],
     applies: (context) => hasTool(context, "scikit-build.metadata"),
-    load: () => import("./scikit-build.ts"),
+    load: () => import("./scikit-build/dialect.ts"),
   },
   {
     tools: ["pdm"],
@@ -54,7 +54,7 @@ const CANDIDATES: readonly Candidate[] = [
   {
     tools: ["flit"],
     applies: (context) => toolOf(context) === "flit" || hasTool(context, "flit"),
-    load: () => import("./flit.ts"),
+    load: () => import("./flit/dialect.ts"),
   },
   {
     tools: ["setuptools", "poetry"],
@@ -72,7 +72,7 @@ const CANDIDATES: readonly Candidate[] = [
   },
   {
     applies: ({ root, pyproject }) => findManifest(root, pyproject) !== undefined,
-    load: () => import("./cargo.ts"),
+    load: () => import("./maturin/cargo-fallback.ts"),
   },
 ];
 

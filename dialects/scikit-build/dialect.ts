@@ -12,12 +12,12 @@ import {
   type Rule,
   Source,
   valueAt,
-} from "../core/sdk.ts";
-import { declaredFields, type Step, settableField } from "./dynamic-metadata/entry.ts";
-import { loadEntry } from "./dynamic-metadata/plugins.ts";
-import { ask } from "./dynamic-metadata/walk.ts";
-import { readTable } from "./shared/computed-source.ts";
-import { needsRunning } from "./shared/needs-running.ts";
+} from "../../core/sdk.ts";
+import { declaredFields, type Step, settableField } from "../dynamic-metadata/entry.ts";
+import { loadEntry } from "../dynamic-metadata/plugins.ts";
+import { ask } from "../dynamic-metadata/walk.ts";
+import { readTable } from "../shared/computed-source.ts";
+import { needsRunning } from "../shared/needs-running.ts";
 
 const TABLE = ["tool", "scikit-build", "metadata"];
 const OVERRIDES = ["tool", "scikit-build", "overrides"];
