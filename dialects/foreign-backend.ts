@@ -1,12 +1,12 @@
-import { type Dialect, FIELDS, quote } from "../core/sdk.ts";
-import { toolOf } from "./backends.ts";
+import { FIELDS, quote } from "../core/sdk.ts";
 import { needsRunning } from "./shared/needs-running.ts";
+import type { ToolDialect } from "./shared/tool.ts";
 
 /** What a backend that we do not know fills in, beyond any tool that it wraps, only it can say. */
-const foreignBackend: Dialect = (context) => {
+const foreignBackend: ToolDialect = (context) => {
   const { backend = "", pyproject, hasProjectTable } = context;
   const location = pyproject.locate("build-system", "build-backend");
-  const tool = toolOf(context);
+  const tool = context.builder;
   const isStatic = hasProjectTable && pyproject.get("project", "dynamic") === undefined;
   if (tool !== "unknown" && !isStatic) {
     context.warn(`the project's own backend ${quote(backend)} is not run`, {

@@ -1,96 +1,88 @@
-import type { Dialect, DialectContext } from "../core/sdk.ts";
-import { findManifest } from "../providers/cargo/manifest.ts";
-import { hasSetupFiles, namedTool, type Tool, toolOf, VERSION_PLUGINS } from "./backends.ts";
+import type { Dialect, DialectContext, TomlDocument } from "../core/sdk.ts";
+import { hasSetupFiles } from "./backends.ts";
+import { dynamicMetadata } from "./dynamic-metadata/tool.ts";
+import { flit } from "./flit/tool.ts";
+import { hatch } from "./hatch/tool.ts";
+import { cargoFallback, maturin } from "./maturin/tool.ts";
+import { pdm } from "./pdm/tool.ts";
+import { poetry } from "./poetry/tool.ts";
+import { scikitBuild } from "./scikit-build/tool.ts";
+import { setuptoolsScm } from "./setuptools-scm/tool.ts";
+import { hasTool, requires, type Tool } from "./shared/tool.ts";
+import { versionPlugins } from "./version-plugin.ts";
 
-interface Candidate {
-  /** The backends that read this configuration; by default, all. We read every tool's. */
-  readonly tools?: readonly Tool[];
-  readonly applies: (context: DialectContext) => boolean | Promise<boolean>;
-  readonly load: () => Promise<{ default: Dialect }>;
-}
+const setuptools: Tool = {
+  name: "setuptools",
+  backends: ["setuptools.build_meta", "scikit_build_core.setuptools.build_meta"],
+  requirement: "setuptools",
+  readBy: ["setuptools"],
+  applies: (context) =>
+    hasTool(context, "setuptools.dynamic", "setuptools.license-files") || hasSetupFiles(context),
+  load: () => import("./setuptools/dialect.ts"),
+};
 
-/** In order of precedence. */
-const CANDIDATES: readonly Candidate[] = [
-  {
-    applies: (context) => hasTool(context, "dynamic-metadata"),
-    load: () => import("./dynamic-metadata/dialect.ts"),
-  },
-  {
-    tools: ["maturin"],
-    applies: (context) => hasTool(context, "maturin.dynamic"),
-    load: () => import("./maturin.ts"),
-  },
-  {
-    // It steps aside where one of setuptools' own settings would win.
-    tools: ["setuptools"],
-    applies: (context) =>
-      context.wants("version") &&
-      (hasTool(context, "setuptools_scm", "vcs-versioning") ||
-        requires(context, /^setuptools[-_.]scm/i)),
-    load: () => import("./setuptools-scm/dialect.ts"),
-  },
-  {
-    tools: ["setuptools"],
-    applies: (context) =>
-      hasTool(context, "setuptools.dynamic", "setuptools.license-files") || hasSetupFiles(context),
-    load: () => import("./setuptools/dialect.ts"),
-  },
-  {
-    tools: ["hatch"],
-    applies: (context) =>
-      hasTool(context, "hatch.version", "hatch.metadata.hooks") || context.exists("hatch.toml"),
-    load: () => import("./hatch/dialect.ts"),
-  },
-  {
-    tools: ["scikit-build"],
-    applies: (context) => hasTool(context, "scikit-build.metadata"),
-    load: () => import("./scikit-build/dialect.ts"),
-  },
-  {
-    tools: ["pdm"],
-    applies: (context) => toolOf(context) === "pdm" || hasTool(context, "pdm.version"),
-    load: () => import("./pdm/dialect.ts"),
-  },
-  {
-    tools: ["flit"],
-    applies: (context) => toolOf(context) === "flit" || hasTool(context, "flit"),
-    load: () => import("./flit/dialect.ts"),
-  },
-  {
-    tools: ["setuptools", "poetry"],
-    applies: (context) => hasTool(context, ...VERSION_PLUGINS),
-    load: () => import("./version-plugin.ts"),
-  },
-  {
-    tools: ["poetry", "maturin"],
-    applies: (context) => hasTool(context, "poetry"),
-    load: () => import("./poetry/dialect.ts"),
-  },
-  {
-    applies: (context) => namedTool(context) === undefined,
-    load: () => import("./foreign-backend.ts"),
-  },
-  {
-    applies: ({ root, pyproject }) => findManifest(root, pyproject) !== undefined,
-    load: () => import("./maturin/cargo-fallback.ts"),
-  },
+const foreignBackend: Tool = {
+  name: "unknown",
+  applies: ({ pyproject }) => namedBuilder(pyproject) === undefined,
+  load: () => import("./foreign-backend.ts"),
+};
+
+/** Every tool whose configuration is read, in order of precedence. */
+const TOOLS: readonly Tool[] = [
+  dynamicMetadata,
+  maturin,
+  setuptoolsScm,
+  setuptools,
+  hatch,
+  scikitBuild,
+  pdm,
+  flit,
+  versionPlugins,
+  poetry,
+  foreignBackend,
+  cargoFallback,
 ];
 
 /** The dialects that apply to a project, in order. No other is even imported. */
-export async function selectDialects(context: DialectContext): Promise<Dialect[]> {
-  const tool = toolOf(context);
+export async function selectDialects(given: DialectContext): Promise<Dialect[]> {
+  const builder = builderOf(given.pyproject);
+  const context = { ...given, builder };
   const selected: Dialect[] = [];
-  for (const { tools, applies, load } of CANDIDATES) {
-    const isRead = tool === "dynameta" || (tools?.includes(tool) ?? true);
-    if (isRead && (await applies(context))) selected.push((await load()).default);
+  for (const { readBy, applies, load } of TOOLS) {
+    const isRead = builder === "dynameta" || (readBy?.includes(builder) ?? true);
+    if (isRead && (await applies(context)))
+      selected.push(async () => (await load()).default(context));
   }
   return selected;
 }
 
-function hasTool({ pyproject }: DialectContext, ...tables: string[]): boolean {
-  return tables.some((table) => pyproject.get("tool", ...table.split(".")) !== undefined);
+/** The name of the tool that builds the project. One that names none is read as if it named us. */
+export function builderOf(pyproject: TomlDocument): string {
+  return namedBuilder(pyproject) ?? wrappedBuilder(pyproject) ?? "unknown";
 }
 
-function requires({ pyproject }: DialectContext, name: RegExp): boolean {
-  return [pyproject.get("build-system", "requires")].flat().some((item) => name.test(String(item)));
+function namedBuilder(pyproject: TomlDocument): string | undefined {
+  const backend = pyproject.get("build-system", "build-backend");
+  const [module = ""] = typeof backend === "string" ? backend.split(":") : ["dynameta"];
+  return module === "dynameta"
+    ? module
+    : TOOLS.find((tool) => tool.backends?.includes(module))?.name;
+}
+
+/** The tool behind a backend in the project's own tree, as far as its requirements tell. */
+function wrappedBuilder(pyproject: TomlDocument): string | undefined {
+  if (pyproject.get("build-system", "backend-path") === undefined) return undefined;
+  const required = TOOLS.filter(
+    (tool) => tool.backends && requires({ pyproject }, tool.requirement),
+  );
+  // Build scripts under the other backends need setuptools too.
+  return (required.find((tool) => tool !== setuptools) ?? required[0])?.name;
+}
+
+/** A project that has come to us from such a tool still has its table, and keeps its metadata. */
+export function omitsLicenseText(pyproject: TomlDocument): boolean {
+  const builder = pyproject.get("build-system", "build-backend") && namedBuilder(pyproject);
+  return TOOLS.filter((tool) => tool.omitsLicenseText).some(({ name }) =>
+    builder === "dynameta" ? hasTool({ pyproject }, name) : builder === name,
+  );
 }

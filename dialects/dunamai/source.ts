@@ -9,11 +9,10 @@ import {
   Source,
   type Table,
 } from "../../core/sdk.ts";
-import { UNSHALLOW } from "../../providers/git/nearest-tag.ts";
 import { Repository } from "../../providers/git/repository.ts";
-import { findWorkTree, shallowCommits } from "../../providers/git/work-tree.ts";
+import { findWorkTree } from "../../providers/git/work-tree.ts";
 import { PythonRegex } from "../../static-python/patterns/regex.ts";
-import { countCommits } from "../shared/git-describe.ts";
+import { countCommits, fallbackVersion, warnOfGuesses } from "../shared/git-describe.ts";
 
 const options = v.strictObject({
   vcs: v.optional(v.picklist(["any", "git"])),
@@ -46,13 +45,10 @@ const provider = defineProvider({
     const top = findWorkTree(context.root);
     if (top !== undefined) return versionIn(new Repository(top, context), context);
     const reason = "the project is in no git repository";
-    const fallback = context.options["fallback-version"];
-    if (!fallback) return context.nothing(reason);
-    context.warn(`the version is \`fallback-version\`, ${quote(fallback)}`, {
-      notes: [reason],
-      help: "build from a git checkout or an sdist, or give the version with `-C version=X`",
-    });
-    return fallback;
+    const fallback = context.options["fallback-version"] || undefined;
+    return (
+      fallbackVersion(context, "fallback-version", fallback, reason) ?? context.nothing(reason)
+    );
   },
 });
 
@@ -67,16 +63,7 @@ async function versionIn(repository: Repository, context: Context): Promise<stri
     countCommits(repository, tag ? `refs/tags/${tag.name}..HEAD` : "HEAD", "--"),
     repository.run(["rev-parse", "--short", "HEAD"]),
   ]);
-  const isShallow = distance > 0 && shallowCommits(repository.top).size > 0;
-  if (tag === undefined) {
-    context.warn("no version tag was found, so the version is uv-dynamic-versioning's guess", {
-      help: isShallow ? UNSHALLOW : "tag a release, as in `git tag v0.1.0`, or `git fetch --tags`",
-    });
-  } else if (isShallow) {
-    context.warn("the repository is a shallow clone, so the distance from the tag may be wrong", {
-      help: UNSHALLOW,
-    });
-  }
+  warnOfGuesses(context, "uv-dynamic-versioning", repository, tag && distance);
   const { bump = false, metadata = distance > 0 } = context.options;
   const version = format(tag?.groups ?? new Map(), BigInt(distance), bump);
   return metadata ? `${version}+${commit.trim()}` : version;

@@ -5,11 +5,12 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as v from "valibot";
-import { captureProgram, lastLines } from "../../core/process/capture.ts";
 import {
+  captureProgram,
   DynametaError,
   type Environment,
   FIELDS,
+  lastLines,
   messageOf,
   type ProviderContext,
   quote,

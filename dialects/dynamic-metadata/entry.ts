@@ -1,4 +1,6 @@
+import * as v from "valibot";
 import {
+  checkSchemaSync,
   DynametaError,
   FIELDS,
   type Field,
@@ -75,4 +77,21 @@ export function requireDeclared(
     location,
     help: `add "${field}" to \`dynamic\` in [project]`,
   });
+}
+
+/** A plugin's settings. An unknown one is an error. */
+export function readSettings<Entries extends v.ObjectEntries>(
+  config: EntryConfig,
+  entries: Entries,
+): v.InferOutput<v.StrictObjectSchema<Entries, undefined>> {
+  return checkSchemaSync(v.strictObject(entries), config.settings, {
+    name: `the entry for ${quote(config.name)}`,
+    locate: config.locate,
+  });
+}
+
+/** An entry that sets one field. */
+export function entryFor(config: EntryConfig, field: string, give: Entry["give"]): Entry {
+  const fields: Field[] = [settableField(field, config.locate(["field"]))];
+  return { location: config.locate(["provider"]), fields, give };
 }

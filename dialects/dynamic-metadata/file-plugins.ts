@@ -16,7 +16,7 @@ import { excerpt } from "../../providers/text/excerpt.ts";
 import { formatPython, parseFormat } from "../../static-python/patterns/format.ts";
 import { type PythonMatch, PythonRegex } from "../../static-python/patterns/regex.ts";
 import type { Entry, EntryConfig } from "./entry.ts";
-import { entryFor, readSettings } from "./settings.ts";
+import { entryFor, readSettings } from "./entry.ts";
 
 const VERSION_PATTERN = String.raw`(?i)^(__version__|VERSION)(?: ?: ?str)? *= *(['"])v?(?P<value>.+?)\2`;
 const KEYED_FIELDS = ["optional-dependencies", "urls", "scripts", "gui-scripts"];

@@ -11,7 +11,7 @@ import {
 import { fancyReadmeSource } from "../hatch/fancy-readme.ts";
 import { scmSource } from "../setuptools-scm/source.ts";
 import type { Entry, EntryConfig } from "./entry.ts";
-import { entryFor, readSettings } from "./settings.ts";
+import { entryFor, readSettings } from "./entry.ts";
 
 export function setuptoolsScm(config: EntryConfig, dialect: DialectContext): Entry {
   const { pyproject } = dialect;

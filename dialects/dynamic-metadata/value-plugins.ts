@@ -15,8 +15,14 @@ import { mapStrings } from "../../providers/text/map-strings.ts";
 import { formatPython, parseFormat } from "../../static-python/patterns/format.ts";
 import { PythonRegex } from "../../static-python/patterns/regex.ts";
 import { substitute } from "../../static-python/patterns/replacement.ts";
-import { type Entry, type EntryConfig, type Step, settableField } from "./entry.ts";
-import { entryFor, readSettings } from "./settings.ts";
+import {
+  type Entry,
+  type EntryConfig,
+  entryFor,
+  readSettings,
+  type Step,
+  settableField,
+} from "./entry.ts";
 
 export function verbatim({ settings, locate }: EntryConfig): Entry {
   return {

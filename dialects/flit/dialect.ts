@@ -2,7 +2,6 @@
 
 import { posix, resolve } from "node:path";
 import {
-  type DialectContext,
   DynametaError,
   formatSpecifiers,
   type Location,
@@ -18,7 +17,7 @@ import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-
 import type { PythonModule } from "../../static-python/evaluate/module.ts";
 import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
 import { Outline } from "../../static-python/syntax/outline.ts";
-import { toolOf } from "../backends.ts";
+import { buildRequires, type ToolContext } from "../shared/tool.ts";
 
 type Context = ProviderContext<unknown>;
 
@@ -26,7 +25,7 @@ const VERSION = "__version__";
 /** After the package's `__init__.py`, in order of precedence. */
 const VERSION_FILES = ["version.py", "_version.py", "__version__.py"];
 
-export default function flit(context: DialectContext): Rule[] {
+export default function flit(context: ToolContext): Rule[] {
   const { pyproject } = context;
   if (!context.hasProjectTable && pyproject.table("tool", "flit", "metadata") !== undefined) {
     throw new DynametaError("[tool.flit.metadata] is not read, as flit 4 no longer reads it", {
@@ -46,14 +45,13 @@ export default function flit(context: DialectContext): Rule[] {
 }
 
 /** A frontend installs the newest flit_core that the project admits. */
-function isBuiltByFlit4(context: DialectContext): boolean {
-  const requires = [context.pyproject.get("build-system", "requires")].flat().map(String);
-  const flits = requires.filter((text) => /^\s*flit[-_.]core(?![\w.-])/i.test(text));
-  const admits = (text: string) => {
+function isBuiltByFlit4(context: ToolContext): boolean {
+  const flits = buildRequires(context).filter(({ name }) => name === "flit-core");
+  const admits = ({ text }: { text: string }) => {
     const specifiers = formatSpecifiers(parseRequirement(text).specifiers);
     return satisfies("4.999", specifiers) || /(?:==|>=|~=)4\b/.test(specifiers);
   };
-  return toolOf(context) === "flit" && flits.length > 0 && flits.every(admits);
+  return context.builder === "flit" && flits.length > 0 && flits.every(admits);
 }
 
 /** flit 4 writes the module and its namespace packages, whether or not they are declared. */

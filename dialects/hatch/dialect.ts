@@ -1,19 +1,12 @@
-import {
-  type Dialect,
-  type DialectContext,
-  FIELDS,
-  type Field,
-  quote,
-  type Rule,
-} from "../../core/sdk.ts";
-import { toolOf } from "../backends.ts";
+import { type DialectContext, FIELDS, type Field, quote, type Rule } from "../../core/sdk.ts";
 import { needsRunning } from "../shared/needs-running.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 import { withHatchToml } from "./config.ts";
 
 const HOOKS = ["tool", "hatch", "metadata", "hooks"];
 
 /** `[tool.hatch.version]`, and the metadata hooks whose work can be done without running them. */
-const hatch: Dialect = async (given) => {
+const hatch: ToolDialect = async (given) => {
   const context = await withHatchToml(given);
   // Hooks run in order, and each replaces what an earlier one gave.
   const byField = new Map<Field, Rule[]>();
@@ -24,7 +17,7 @@ const hatch: Dialect = async (given) => {
       byField.set(field, own);
     }
   }
-  if (toolOf(context) === "hatch" && byField.size > 0) {
+  if (given.builder === "hatch" && byField.size > 0) {
     // hatchling leaves empty what its hooks do not fill.
     for (const field of FIELDS.filter((each) => !byField.has(each))) {
       byField.set(field, [{ field, sources: [], optional: true }]);

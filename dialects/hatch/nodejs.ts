@@ -10,8 +10,8 @@ import {
   type Rule,
   valueAt,
 } from "../../core/sdk.ts";
+import { peopleIn } from "../../providers/text/people.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
-import { peopleIn } from "../shared/people.ts";
 
 const FIELDS = ["description", "license", "authors", "maintainers", "keywords", "urls"] as const;
 

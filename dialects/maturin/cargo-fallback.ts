@@ -1,7 +1,8 @@
-import { type Dialect, FIELDS, type Field, relativePosix, Source } from "../../core/sdk.ts";
+import { FIELDS, type Field, relativePosix, Source } from "../../core/sdk.ts";
 import { CARGO_FIELDS } from "../../providers/cargo/fields.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
-import { hasSetupFiles, toolOf } from "../backends.ts";
+import { hasSetupFiles } from "../backends.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 
 /** Fields that maturin fills from Cargo.toml whether or not they are listed in `dynamic`. */
 const UNDECLARED: readonly Field[] = ["version", "license-files"];
@@ -10,10 +11,10 @@ const UNDECLARED: readonly Field[] = ["version", "license-files"];
 const DESCRIPTIVE: readonly Field[] = ["maintainers", "classifiers"];
 
 /** The source of last resort, which gives what maturin gives. */
-const cargo: Dialect = async (context) => {
+const cargo: ToolDialect = async (context) => {
   const manifest = findManifest(context.root, context.pyproject);
   if (manifest === undefined) return [];
-  const tool = toolOf(context);
+  const tool = context.builder;
   const isLikeMaturin = tool === "maturin" || tool === "dynameta";
   // Without `[project]`, another tool's metadata must not gain fields from a crate beside it.
   if (!context.hasProjectTable && (!isLikeMaturin || (await hasSetupFiles(context)))) return [];

@@ -1,16 +1,9 @@
 import { posix, resolve } from "node:path";
 import * as v from "valibot";
-import {
-  type Dialect,
-  type DialectContext,
-  FIELDS,
-  quote,
-  type Rule,
-  type Source,
-} from "../../core/sdk.ts";
-import { toolOf } from "../backends.ts";
+import { type DialectContext, FIELDS, quote, type Rule, type Source } from "../../core/sdk.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
 import { needsRunning, needsRunningSource } from "../shared/needs-running.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 
 const VERSION = ["tool", "pdm", "version"];
 const BUILD = ["tool", "pdm", "build"];
@@ -31,10 +24,10 @@ const callSchema = v.object({
 });
 
 /** `[tool.pdm.version]`. Any other dynamic field is left to the project's build hook. */
-const pdm: Dialect = async (context) => {
+const pdm: ToolDialect = async (context) => {
   const hasVersion = context.wants("version") && context.pyproject.table(...VERSION) !== undefined;
   const rules = hasVersion ? [await versionRule(context)] : [];
-  if (toolOf(context) !== "pdm") return rules;
+  if (context.builder !== "pdm") return rules;
   const hook = readTable(context.pyproject, BUILD, buildSchema)["custom-hook"];
   if (!(await context.exists(hook))) return rules;
   const location = { file: resolve(context.root, hook) };

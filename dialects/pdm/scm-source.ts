@@ -16,7 +16,7 @@ import { type Revision, timestamp } from "../../providers/git/revision.ts";
 import { compileTagPattern, lenientTagPattern } from "../../providers/git/tag-pattern.ts";
 import { versionFile } from "../../providers/git/version-file.ts";
 import { findWorkTree } from "../../providers/git/work-tree.ts";
-import { countCommits, describe, warnOfGuesses } from "../shared/git-describe.ts";
+import { countCommits, describe, fallbackVersion, warnOfGuesses } from "../shared/git-describe.ts";
 
 const text = v.optional(v.string());
 
@@ -71,21 +71,15 @@ export function pdmScmSource(table: Table, location: Location): Source {
   return new Source(provider, table, location);
 }
 
-function fallBack({ options, warn }: Context, reason: string): string | undefined {
-  if (options.fallback_version === undefined) return undefined;
-  warn(`the version is \`fallback_version\`, ${quote(options.fallback_version)}`, {
-    notes: [reason],
-    help: "build from a git checkout or an sdist, or set PDM_BUILD_SCM_VERSION to a version",
-  });
-  return options.fallback_version;
+function fallBack(context: Context, reason: string): string | undefined {
+  return fallbackVersion(context, "fallback_version", context.options.fallback_version, reason);
 }
 
 async function versionIn(repository: Repository, context: Context): Promise<string> {
   const match = `--match=${context.options.tag_filter || "*.*"}`;
   const command = ["git", "-c", "core.abbrev=auto", "describe", "--dirty", "--tags", "--long"];
-  const described = await describe(repository, [...command, match]);
-  warnOfGuesses(context, "pdm-backend", repository, described);
-  const { description, status } = described;
+  const { description, status, stderr } = await describe(repository, [...command, match]);
+  warnOfGuesses(context, "pdm-backend", repository, description?.distance, stderr);
   // pdm-backend puts even its own `0.0` through the tag pattern.
   const tag = await readTag(description?.tag ?? "0.0", context);
   if (description !== undefined) return format({ ...description, tag }, description.distance === 0);

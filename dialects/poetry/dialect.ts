@@ -1,5 +1,4 @@
 import {
-  type Dialect,
   type DialectContext,
   type Field,
   type KeyPath,
@@ -9,14 +8,14 @@ import {
   usualLicenseFiles,
 } from "../../core/sdk.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
-import { toolOf } from "../backends.ts";
 import { computedSource } from "../shared/computed-source.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 import { requiresPython } from "./constraint.ts";
 import { DEPENDENCIES, EXTRAS, readRequirements } from "./dependencies.ts";
 import { POETRY_FIELDS, poetryField } from "./metadata.ts";
 
 /** `[tool.poetry]`. Beside a crate, only the requirements: the rest is maturin's to give. */
-const poetry: Dialect = async (context) => {
+const poetry: ToolDialect = async (context) => {
   const { pyproject } = context;
   const rule = (
     field: Field,
@@ -44,7 +43,7 @@ const poetry: Dialect = async (context) => {
       ),
     );
   }
-  const isPoetry = toolOf(context) === "poetry";
+  const isPoetry = context.builder === "poetry";
   if (isPoetry) {
     warnOfUndeclared(context);
     rules.push(...(await licenseRules(context)));

@@ -7,8 +7,8 @@ import {
   quote,
   type TomlDocument,
 } from "../../core/sdk.ts";
+import { peopleIn } from "../../providers/text/people.ts";
 import { readTable } from "../shared/computed-source.ts";
-import { peopleIn } from "../shared/people.ts";
 import { allows, PYTHON_SERIES } from "./constraint.ts";
 
 const text = v.optional(v.string());

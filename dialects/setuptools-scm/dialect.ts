@@ -1,19 +1,17 @@
 import { basename, join } from "node:path";
 import type { DialectContext, KeyPath, Location, Rule, Table } from "../../core/sdk.ts";
-import { toolOf } from "../backends.ts";
 import type { SetupScan } from "../setuptools/scan-setup-py.ts";
+import { buildRequires, type ToolContext } from "../shared/tool.ts";
 import { scmSource } from "./source.ts";
 
 const TABLES = ["setuptools_scm", "vcs-versioning"];
-const REQUIREMENT = /^\s*setuptools[-_.]scm(?![\w.-])\s*(?:\[([^\]]*)\])?/i;
 
 /** `[tool.setuptools_scm]`, `[tool.vcs-versioning]`, and the other ways to switch the tool on. */
-export default async function setuptoolsScm(context: DialectContext): Promise<Rule[]> {
-  if (!context.wants("version")) return [];
+export default async function setuptoolsScm(context: ToolContext): Promise<Rule[]> {
   const { pyproject } = context;
   // hatch-vcs ignores the table, which its users keep to silence a warning.
   const isHatchVcs = pyproject.get("tool", "hatch", "version", "source") === "vcs";
-  if (isHatchVcs && toolOf(context) === "dynameta") return [];
+  if (isHatchVcs && context.builder === "dynameta") return [];
   const setup = await scanSetup(context);
   // What `setup()` is given outranks the table, and the setuptools dialect reads that.
   if (setup?.keywords.has("version") || setup?.keywords.has("use_scm_version")) return [];
@@ -63,11 +61,11 @@ async function impliedByRequirement(
   context: DialectContext,
   setup: SetupScan | undefined,
 ): Promise<Location | undefined> {
-  const requires = [context.pyproject.get("build-system", "requires")].flat();
-  const index = requires.findIndex((requirement) => REQUIREMENT.test(String(requirement)));
+  const requires = buildRequires(context);
+  const index = requires.findIndex(({ name }) => name === "setuptools-scm");
   if (index === -1) return undefined;
   const location = context.pyproject.locate("build-system", "requires", index);
-  if (/\bsimple\b/.test(REQUIREMENT.exec(String(requires[index]))?.[1] ?? "")) return location;
+  if (/\[[^\]]*\bsimple\b/.test(requires[index]?.text ?? "")) return location;
   const setupCfg = (await context.exists("setup.cfg")) ? await context.readText("setup.cfg") : "";
   if (setup?.hidden !== undefined || /^version\s*[=:]/m.test(setupCfg)) return undefined;
   context.warn("setuptools-scm is required but not configured; the version is taken from git", {

@@ -1,16 +1,10 @@
 import { join } from "node:path";
 import { quote, relativePosix, requireVersion, statIfExists } from "../../core/sdk.ts";
 import { readCommits } from "../../providers/git/history.ts";
+import { UNSHALLOW } from "../../providers/git/nearest-tag.ts";
 import { Repository } from "../../providers/git/repository.ts";
 import type { Revision } from "../../providers/git/revision.ts";
-import {
-  countCommits,
-  type Described,
-  describe,
-  isShallowPastTag,
-  shallowError,
-  warnOfGuesses,
-} from "../shared/git-describe.ts";
+import { countCommits, describe, isShallowPastTag, warnOfGuesses } from "../shared/git-describe.ts";
 import type { ScmContext, ScmOptions } from "./options.ts";
 import type { ScmTags } from "./tags.ts";
 
@@ -24,15 +18,14 @@ export async function scmRevision(
   const repository = new Repository(top, context);
   const needsDate = [options.version_scheme].flat()[0] === "calver-by-date";
   const command = await describeCommand(context, options);
-  const [described, commits] = await Promise.all([
+  const [{ description, status, stderr }, commits] = await Promise.all([
     describe(repository, command),
     needsDate ? readCommits(repository, 1) : [],
   ]);
   const scope = scopePaths(top, context, options);
-  await checkRepository(repository, described, context, options);
-  warnOfGuesses(context, "setuptools-scm", repository, described);
+  await checkRepository(repository, description?.distance, context, options);
+  warnOfGuesses(context, "setuptools-scm", repository, description?.distance, stderr);
 
-  const { description, status } = described;
   const tag = description
     ? tags.require(description.tag)
     : requireVersion(options.fallback_version || "0.0");
@@ -91,14 +84,16 @@ function scopePaths(top: string, context: ScmContext, options: ScmOptions): stri
 /** `pre_parse`. Fetching would write to the repository, so `fetch_on_shallow` fails instead. */
 async function checkRepository(
   repository: Repository,
-  described: Described,
+  distance: number | undefined,
   context: ScmContext,
   options: ScmOptions,
 ): Promise<void> {
   const { pre_parse: check, distance_scope: scope } = options.scm?.git ?? {};
-  if (isShallowPastTag(repository, described)) {
-    if (scope) throw shallowError("distance_scope");
-    if (check === "fail_on_shallow" || check === "fetch_on_shallow") throw shallowError(check);
+  const forbidding = scope ? "distance_scope" : /^(fail|fetch)_on_shallow$/.exec(check ?? "")?.[0];
+  if (forbidding !== undefined && isShallowPastTag(repository, distance)) {
+    throw context.error(`the repository is a shallow clone, which ${quote(forbidding)} forbids`, {
+      help: UNSHALLOW,
+    });
   }
   if (check !== "fail_on_missing_submodules") return;
   const missing = (await repository.submodules()).find(

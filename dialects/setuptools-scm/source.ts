@@ -19,6 +19,7 @@ import { buildTime, type Revision } from "../../providers/git/revision.ts";
 import { applySchemes } from "../../providers/git/schemes.ts";
 import { versionFile } from "../../providers/git/version-file.ts";
 import { findWorkTree, isWorkTree } from "../../providers/git/work-tree.ts";
+import { fallbackVersion } from "../shared/git-describe.ts";
 import {
   effectiveOptions,
   type ScmContext,
@@ -160,12 +161,7 @@ function withoutHistory(context: ScmContext, options: ScmOptions, tags: ScmTags)
     enclosing === undefined
       ? `there is no git repository at ${quote(root)}`
       : `the git repository is not at \`root\`; to use it, set \`root = "${relativePosix(context.root, enclosing) || "."}"\``;
-  if (fallback === undefined) return context.nothing(reason);
-  context.warn(`the version is \`fallback_version\`, ${quote(fallback)}`, {
-    notes: [reason],
-    help: "build from a git checkout or an sdist, or give the version with `-C version=X`",
-  });
-  return fallback;
+  return fallbackVersion(context, "fallback_version", fallback, reason) ?? context.nothing(reason);
 }
 
 /** `write_to` starts at `root`. An sdist has lost the folders from there down to the project. */

@@ -1,11 +1,16 @@
-import { captureProgram, lastLines, type ProgramResult } from "../../core/process/capture.ts";
-import { DynametaError, type ProviderContext, quote } from "../../core/sdk.ts";
+import {
+  captureProgram,
+  lastLines,
+  type ProgramResult,
+  type ProviderContext,
+  quote,
+} from "../../core/sdk.ts";
 import { type Description, parseDescription } from "../../providers/git/description.ts";
 import { UNSHALLOW } from "../../providers/git/nearest-tag.ts";
 import type { GitStatus, Repository } from "../../providers/git/repository.ts";
 import { shallowCommits } from "../../providers/git/work-tree.ts";
 
-export interface Described {
+interface Described {
   /** `undefined` if the command failed, as it does when there is no tag. */
   readonly description: Description | undefined;
   readonly status: GitStatus;
@@ -44,14 +49,9 @@ export async function countCommits(repository: Repository, ...args: string[]): P
   return Number(await repository.run(["rev-list", "--count", ...args]));
 }
 
-export function isShallowPastTag(repository: Repository, { description }: Described): boolean {
-  return description?.distance !== 0 && shallowCommits(repository.top).size > 0;
-}
-
-export function shallowError(setting: string): Error {
-  return new DynametaError(`the repository is a shallow clone, which ${quote(setting)} forbids`, {
-    help: UNSHALLOW,
-  });
+/** `distance` is `undefined` if no tag was found. */
+export function isShallowPastTag(repository: Repository, distance: number | undefined): boolean {
+  return distance !== 0 && shallowCommits(repository.top).size > 0;
 }
 
 /** Says so where `tool` would make a version up in silence, or count in a cut-off history. */
@@ -59,13 +59,14 @@ export function warnOfGuesses(
   { warn }: Pick<ProviderContext, "warn">,
   tool: string,
   repository: Repository,
-  described: Described,
+  distance: number | undefined,
+  stderr = "",
 ): void {
-  const isShallow = isShallowPastTag(repository, described);
-  if (described.description === undefined) {
+  const isShallow = isShallowPastTag(repository, distance);
+  if (distance === undefined) {
     const where = isShallow ? "this shallow clone" : "the history";
     warn(`no version tag was found in ${where}, so the version is ${tool}'s guess`, {
-      notes: lastLines(described.stderr),
+      notes: lastLines(stderr),
       help: isShallow ? UNSHALLOW : "tag a release, as in `git tag v0.1.0`, or `git fetch --tags`",
     });
   } else if (isShallow) {
@@ -73,4 +74,19 @@ export function warnOfGuesses(
       help: UNSHALLOW,
     });
   }
+}
+
+/** The value of the tool's setting `key` for a tree with no history, with a warning. */
+export function fallbackVersion(
+  { warn }: Pick<ProviderContext, "warn">,
+  key: string,
+  version: string | undefined,
+  reason: string,
+): string | undefined {
+  if (version === undefined) return undefined;
+  warn(`the version is \`${key}\`, ${quote(version)}`, {
+    notes: [reason],
+    help: "build from a git checkout or an sdist, or give the version with `-C version=X`",
+  });
+  return version;
 }

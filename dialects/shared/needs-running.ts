@@ -7,6 +7,7 @@ const refusal = defineProvider<{ cause: string; notes?: string[] }>({
   resolve({ field, options, error }) {
     throw error(`\`${field}\` cannot be known without running ${options.cause}`, {
       notes: options.notes,
+      needsRunning: true,
       help:
         `make \`${field}\` static in \`[project]\`, or list it in \`project.dynamic\` ` +
         "and give it a source in `[tool.dynameta.dynamic]`",

@@ -12,7 +12,7 @@ import {
   type TomlDocument,
   valueAt,
 } from "../../core/sdk.ts";
-import { peopleIn } from "../../dialects/shared/people.ts";
+import { peopleIn } from "../text/people.ts";
 import { type PackageValue, packageValue } from "./manifest.ts";
 
 type Context = ProviderContext<unknown>;

@@ -23,17 +23,30 @@ export interface PackageValue {
   readonly directory: string;
 }
 
+/** The settings that tell where the Python code is. A build has them with its overrides applied. */
+interface PythonLayout {
+  readonly "python-source"?: string | undefined;
+  readonly "python-packages"?: readonly string[] | undefined;
+}
+
+const NESTED = "rust/Cargo.toml";
+
 /**
  * The absolute path of the project's `Cargo.toml`, by maturin's rules and setuptools-rust's.
  * `undefined` if none is configured and none is in the usual places.
  */
-export function findManifest(root: string, pyproject: TomlDocument): string | undefined {
+export function findManifest(
+  root: string,
+  pyproject: TomlDocument,
+  layout: PythonLayout = writtenLayout(pyproject),
+): string | undefined {
   const configured = maturinKey(pyproject, "manifest-path") ?? soleExtensionPathKey(pyproject);
   if (configured !== undefined) return configuredManifest(root, pyproject, configured);
-  const nested = resolve(root, "rust/Cargo.toml");
-  if (isFile(nested) && isPythonFirst(root, pyproject)) return nested;
-  const beside = resolve(root, "Cargo.toml");
-  return isFile(beside) ? beside : undefined;
+  const isNested =
+    layout["python-source"] !== undefined ||
+    isPythonFirst(root, pyproject.get("project", "name"), layout["python-packages"]);
+  const usual = isNested ? [NESTED, "Cargo.toml"] : ["Cargo.toml"];
+  return usual.map((path) => resolve(root, path)).find(isFile);
 }
 
 /**
@@ -103,16 +116,27 @@ function configuredManifest(root: string, pyproject: TomlDocument, key: KeyPath)
   });
 }
 
-/** The layout with Python in `src/` and the crate in `rust/`. */
-function isPythonFirst(root: string, pyproject: TomlDocument): boolean {
-  if (maturinKey(pyproject, "python-source") !== undefined) return true;
-  const name = pyproject.get("project", "name");
-  if (typeof name !== "string") return false;
-  const packagesKey = maturinKey(pyproject, "python-packages");
-  const packages = packagesKey === undefined ? [] : [pyproject.get(...packagesKey)].flat();
+/** Whether the crate is in `rust/`, and a package of the project's in `src/`. */
+export function isPythonFirst(
+  root: string,
+  name: unknown,
+  packages: readonly string[] = [],
+): boolean {
+  if (typeof name !== "string" || !isFile(resolve(root, NESTED))) return false;
   return [name.replaceAll("-", "_"), ...packages].some((directory) =>
-    isFile(resolve(root, "src", String(directory), "__init__.py")),
+    isFile(resolve(root, "src", directory, "__init__.py")),
   );
+}
+
+function writtenLayout(pyproject: TomlDocument): PythonLayout {
+  const written = (key: string) => {
+    const path = maturinKey(pyproject, key);
+    return path && [pyproject.get(...path)].flat().map(String);
+  };
+  return {
+    "python-source": written("python-source")?.[0],
+    "python-packages": written("python-packages"),
+  };
 }
 
 function isFile(path: string): boolean {

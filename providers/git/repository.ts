@@ -1,6 +1,14 @@
 import { dirname, join } from "node:path";
-import { captureProgram, lastLines, type ProgramResult } from "../../core/process/capture.ts";
-import { DynametaError, type Environment, LIMITS, limitError, quote } from "../../core/sdk.ts";
+import {
+  captureProgram,
+  DynametaError,
+  type Environment,
+  LIMITS,
+  lastLines,
+  limitError,
+  type ProgramResult,
+  quote,
+} from "../../core/sdk.ts";
 import { isWorkTree } from "./work-tree.ts";
 
 /** Variables that point git at another repository, or change what arguments mean. Hooks set them. */

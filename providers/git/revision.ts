@@ -1,12 +1,11 @@
 import {
-  DynametaError,
   type Environment,
   type ProjectReader,
-  quote,
+  sourceDateEpoch,
   type Version,
 } from "../../core/sdk.ts";
 
-/** Where a source tree stands in its history: all that a scheme turns into a version. */
+/** Where a tree stands in its history: all that a scheme turns into a version. */
 export interface Revision {
   readonly tag: Version;
   /** Commits since the tag. */
@@ -31,12 +30,8 @@ export interface SchemeContext {
 
 /** `SOURCE_DATE_EPOCH`, or the clock's time. */
 export function buildTime(environment: Environment): Date {
-  const seconds = environment.SOURCE_DATE_EPOCH?.trim();
-  if (!seconds) return new Date();
-  if (/^\d{1,11}$/.test(seconds)) return new Date(Number(seconds) * 1000);
-  throw new DynametaError(`SOURCE_DATE_EPOCH is ${quote(seconds)}, which is not a time`, {
-    help: "set it to whole seconds since 1970, or unset it",
-  });
+  const seconds = sourceDateEpoch(environment);
+  return seconds === undefined ? new Date() : new Date(seconds * 1000);
 }
 
 /** `YYYYMMDDhhmmss`, in UTC. */

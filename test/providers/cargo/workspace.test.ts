@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { dirname, join } from "node:path";
 import test from "ava";
 import { TomlDocument } from "../../../core/sdk.ts";
-import { findManifest } from "../../../providers/cargo/manifest.ts";
+import { findManifest, isPythonFirst } from "../../../providers/cargo/manifest.ts";
 import { findWorkspaceRoot } from "../../../providers/cargo/workspace.ts";
 import { scratchDirectory, writeFiles } from "../../support/project.ts";
 
@@ -59,4 +59,16 @@ test("the manifest is found by maturin's rules and setuptools-rust's", (t) => {
     t.is(find(text), join(root, expected, "Cargo.toml"), text);
   }
   t.throws(() => find('tool.maturin.manifest-path = "gone"'), { message: /no Cargo manifest/ });
+});
+
+test("settings from an override move the crate to rust/ when they move Python to src/", (t) => {
+  const files = { "Cargo.toml": "", "rust/Cargo.toml": "", "src/extra/__init__.py": "" };
+  const root = writeFiles(scratchDirectory(), files);
+  const pyproject = new TomlDocument('project.name = "demo"', join(root, "pyproject.toml"));
+  t.false(isPythonFirst(root, "demo"));
+  t.is(findManifest(root, pyproject), join(root, "Cargo.toml"));
+  t.true(isPythonFirst(root, "demo", ["extra"]));
+  for (const layout of [{ "python-packages": ["extra"] }, { "python-source": "src" }]) {
+    t.is(findManifest(root, pyproject, layout), join(root, "rust/Cargo.toml"));
+  }
 });

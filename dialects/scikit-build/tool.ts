@@ -1,0 +1,10 @@
+import { hasTool, type Tool } from "../shared/tool.ts";
+
+export const scikitBuild: Tool = {
+  name: "scikit-build",
+  backends: ["scikit_build_core.build"],
+  requirement: "scikit-build-core",
+  readBy: ["scikit-build"],
+  applies: (context) => hasTool(context, "scikit-build.metadata"),
+  load: () => import("./dialect.ts"),
+};

@@ -1,0 +1,47 @@
+import {
+  type DialectContext,
+  normalizeName,
+  type Rule,
+  type TomlDocument,
+} from "../../core/sdk.ts";
+
+export interface ToolContext extends DialectContext {
+  /** The name of the tool that builds the project: `dynameta` if none is named, or `unknown`. */
+  readonly builder: string;
+}
+
+export type ToolDialect = (context: ToolContext) => Rule[] | Promise<Rule[]>;
+
+/** What is known of a tool before its dialect is loaded. Every run imports these: keep them light. */
+export interface Tool {
+  readonly name: string;
+  /** The modules of its build backend, if it has one. */
+  readonly backends?: readonly string[];
+  /** Its name in `build-system.requires`. */
+  readonly requirement?: string;
+  /** The builders that read its configuration, besides dynameta; by default, all. */
+  readonly readBy?: readonly string[];
+  /** For `license = { file = ... }` it writes a `License-File`, and no `License`. */
+  readonly omitsLicenseText?: boolean;
+  applies(context: ToolContext): boolean | Promise<boolean>;
+  load(): Promise<{ default: ToolDialect }>;
+}
+
+type Configured = { readonly pyproject: TomlDocument };
+
+/** Whether any of these dotted names is set under `[tool]`. */
+export function hasTool({ pyproject }: Configured, ...tables: string[]): boolean {
+  return tables.some((table) => pyproject.get("tool", ...table.split(".")) !== undefined);
+}
+
+/** The items of `build-system.requires`, with their normalised names. */
+export function buildRequires({ pyproject }: Configured): { name: string; text: string }[] {
+  return [pyproject.get("build-system", "requires") ?? []].flat().map((item) => {
+    const text = String(item).trim();
+    return { name: normalizeName(/^[\w.-]*/.exec(text)?.[0] ?? ""), text };
+  });
+}
+
+export function requires(context: Configured, name: string | undefined): boolean {
+  return buildRequires(context).some((item) => item.name === name);
+}
