@@ -1,35 +1,26 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { replaceFile } from "../cleanup.ts";
 import { extensionSuffix, sharedLibraryName } from "../platform/file-names.ts";
-import { deploymentTarget, type PlatformChoice } from "../platform/platform-tags.ts";
-import type { Interpreter } from "../request.ts";
+import { deploymentTarget } from "../platform/platform-tags.ts";
 import type { CargoConfig } from "./config.ts";
-import { planPyo3 } from "./pyo3.ts";
+import { type Pyo3Job, type Pyo3Plan, planPyo3 } from "./pyo3.ts";
 import { addRustflags } from "./rustflags.ts";
 
 /** One run of `cargo rustc`. Nothing depends on the ABI, which PyO3 takes from its features. */
-export interface CompileJob extends PlatformChoice {
-  /** A `library` is loaded through cffi or ctypes, and does not use Python's C API. */
-  readonly kind: "extension" | "library" | "executable";
+export interface CompileJob extends Pyo3Job {
   /** The last part of the module's name, or the library's or executable's name. */
   readonly name: string;
   /** One of the target's `cargoTargets`. */
   readonly cargoTarget: string | undefined;
-  readonly interpreter?: Interpreter | undefined;
   readonly editable: boolean;
   readonly cargoConfig: CargoConfig;
-  readonly targetDirectory: string;
 }
 
 /** What the platform adds to that run. */
-export interface CompilePlan {
-  /** Variables to set; those that are `undefined`, to remove. */
-  readonly environment: Readonly<Record<string, string | undefined>>;
+export interface CompilePlan extends Pyo3Plan {
   readonly cargoArguments: readonly string[];
   /** For the final crate alone: they follow `--`. */
   readonly rustcArguments: readonly string[];
-  /** For `writePlanFiles`. */
-  readonly files: readonly { readonly path: string; readonly text: string }[];
 }
 
 export function planCompile(job: CompileJob): CompilePlan {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { attempt } from "../../core/files/paths.ts";
 import { readTextFile } from "../../core/files/project-files.ts";
 import { isTable, type KeyPath, TomlDocument, valueAt } from "../../core/files/toml.ts";
 import type { Place } from "../../core/process/find.ts";
@@ -19,22 +20,14 @@ export function readCargoConfig({ directory, environment }: Place): CargoConfig 
   return [...folders].flatMap((folder) => {
     // Where both exist, cargo reads the one without a suffix.
     const file = [join(folder, "config"), join(folder, "config.toml")].find(existsSync);
-    return file === undefined ? [] : readDocument(file);
+    // Cargo is the judge of its own files, and reports the ones that we cannot read.
+    return (file && attempt(() => new TomlDocument(readTextFile(file), file))) || [];
   });
 }
 
 export function cargoHome({ directory, environment }: Place): string {
   const fallback = join(environment.HOME || homedir(), ".cargo");
   return resolve(directory, environment.CARGO_HOME || fallback);
-}
-
-/** Cargo is the judge of its own files, and reports the ones that we cannot read. */
-function readDocument(file: string): TomlDocument[] {
-  try {
-    return [new TomlDocument(readTextFile(file), file)];
-  } catch {
-    return [];
-  }
 }
 
 /** The value in the first file that has one. */

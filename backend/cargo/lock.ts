@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { codeOf, DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
 import { makeDirectory } from "../../core/files/make-directory.ts";
+import { attempt } from "../../core/files/paths.ts";
 import { undoOnSignal } from "../../core/process/signals.ts";
 
 const POLL_MILLISECONDS = 50;
@@ -27,7 +28,9 @@ export async function withTargetLock<T>(
     if (isFirst) onWait();
     await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
   }
-  const heartbeat = setInterval(() => touch(file), HEARTBEAT_MILLISECONDS);
+  // `cargo clean` may take the file; the build will say so if that matters.
+  const touch = () => attempt(() => utimesSync(file, new Date(), new Date()));
+  const heartbeat = setInterval(touch, HEARTBEAT_MILLISECONDS);
   const release = (): void => {
     clearInterval(heartbeat);
     rmSync(file, { force: true });
@@ -62,13 +65,5 @@ function isAbandoned(file: string): boolean {
     return false;
   } catch (error) {
     return codeOf(error) === "ESRCH";
-  }
-}
-
-function touch(file: string): void {
-  try {
-    utimesSync(file, new Date(), new Date());
-  } catch {
-    // `cargo clean` took it; the build will say so if that matters.
   }
 }

@@ -2,11 +2,25 @@ import { delimiter, dirname, join, sep } from "node:path";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { isFreeThreaded } from "../platform/abi.ts";
 import { runsOn } from "../platform/file-names.ts";
+import type { PlatformChoice } from "../platform/platform-tags.ts";
 import type { Interpreter } from "../request.ts";
-import type { CompileJob, CompilePlan } from "./compile-plan.ts";
+
+export interface Pyo3Job extends PlatformChoice {
+  /** A `library` is loaded through cffi or ctypes, and does not use Python's C API. */
+  readonly kind: "extension" | "library" | "executable";
+  readonly interpreter?: Interpreter | undefined;
+  readonly targetDirectory: string;
+}
+
+export interface Pyo3Plan {
+  /** Variables to set; those that are `undefined`, to remove. */
+  readonly environment: Environment;
+  /** For `writePlanFiles`. */
+  readonly files: readonly { readonly path: string; readonly text: string }[];
+}
 
 /** Tells PyO3's build scripts, and others that run Python, which Python the build is for. */
-export function planPyo3(job: CompileJob): Pick<CompilePlan, "environment" | "files"> {
+export function planPyo3(job: Pyo3Job): Pyo3Plan {
   const { interpreter, target } = job;
   const environment: Record<string, string> =
     job.kind === "extension" ? { PYO3_BUILD_EXTENSION_MODULE: "1" } : {};
@@ -64,7 +78,7 @@ function implementationName({ implementation }: Interpreter): string {
 }
 
 /** A free-threaded or debug build, which the variables cannot describe to every PyO3. */
-function describeForPyo3(interpreter: Interpreter, { target, environment }: CompileJob): string {
+function describeForPyo3(interpreter: Interpreter, { target, environment }: Pyo3Job): string {
   const { version, abiFlags } = interpreter;
   const flags = [
     isFreeThreaded(interpreter) ? "Py_GIL_DISABLED" : [],
