@@ -8,6 +8,7 @@ import {
 } from "../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../core/files/project-files.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { isPythonFirst } from "../../providers/cargo/manifest.ts";
 import type { Crate } from "./crate.ts";
 import type { BuildSettings } from "./settings.ts";
 import { checkModuleName } from "./unit-options.ts";
@@ -34,8 +35,9 @@ export function maturinLayout(
 ): MaturinLayout {
   const { root, files } = opened;
   const { name, module = name, moduleLocation } = moduleNameOf(opened, settings, crate);
+  const isInSrc = isPythonFirst(root, projectNameOf(opened), settings.values["python-packages"]);
   const pythonRoot =
-    configuredDirectory(opened, settings, "python-source") ?? implicitPythonRoot(opened, settings);
+    configuredDirectory(opened, settings, "python-source") ?? join(root, isInSrc ? "src" : "");
   const parts = module.split(".");
   // An executable's name may have a hyphen, but no name may lead out of the directory.
   if (parts.some((part) => !/^[^/\\]+$/.test(part))) {
@@ -136,14 +138,4 @@ function moduleNameOf(
 function implicitData({ files }: OpenedProject, names: readonly string[]): string | undefined {
   const found = names.map((name) => `${name}.data`).find((path) => files.isDirectory(path));
   return found === undefined ? undefined : files.confine(found);
-}
-
-/** `src/` is Python's only where the crate is in `rust/`. */
-function implicitPythonRoot(opened: OpenedProject, settings: BuildSettings): string {
-  const { root, files } = opened;
-  const name = projectNameOf(opened);
-  if (name === undefined || !files.exists("rust/Cargo.toml")) return root;
-  const packages = [name.replaceAll("-", "_"), ...(settings.values["python-packages"] ?? [])];
-  const isInSrc = packages.some((directory) => files.exists(join("src", directory, "__init__.py")));
-  return isInSrc ? join(root, "src") : root;
 }

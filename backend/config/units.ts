@@ -87,7 +87,7 @@ async function mainCrateOf(
   const path =
     flags["manifest-path"] ??
     settings.values["manifest-path"] ??
-    (besideOthers ? "Cargo.toml" : findManifest(root, pyproject));
+    (besideOthers ? "Cargo.toml" : findManifest(root, pyproject, settings.values));
   if (path === undefined && !isAskedFor && pyproject.get("tool", "maturin") === undefined) {
     return undefined;
   }

@@ -60,19 +60,20 @@ export async function planWheel(
   };
 }
 
-/** Metadata follows pyproject.toml alone, so it would describe another crate than `-m` builds. */
+/** Metadata follows pyproject.toml alone, so it would describe another crate than `-m` or `-C` chose. */
 function refuseOtherCrate(project: BuildableProject, plan: BuildPlan): void {
+  const { root, pyproject } = project;
+  const { values, facts } = plan.settings;
   const built = plan.units[0]?.crate.manifest;
-  const isGiven =
-    (plan.flags["manifest-path"] ?? plan.settings.facts.settings["manifest-path"]) !== undefined;
-  if (!isGiven || built === undefined) return;
-  const usual = findManifest(project.root, project.pyproject);
-  if (usual === undefined || usual === built) return;
+  const usual = built && findManifest(root, pyproject);
+  if (built === undefined || usual === undefined || usual === built) return;
+  const isGiven = (plan.flags["manifest-path"] ?? facts.settings["manifest-path"]) !== undefined;
+  if (!isGiven && findManifest(root, pyproject, values) === usual) return;
   const taken = project.provenance.find(
     ({ source, files }) => source === "cargo" && files.includes(usual) && !files.includes(built),
   );
   if (taken === undefined) return;
-  const [from, to] = [usual, built].map((file) => quote(relativePosix(project.root, file)));
+  const [from, to] = [usual, built].map((file) => quote(relativePosix(root, file)));
   throw new DynametaError(`${quote(taken.field)} comes from ${from}, but the build is of ${to}`, {
     help: "set `manifest-path` in [tool.dynameta], so that both come from one crate",
   });
