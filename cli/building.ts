@@ -3,6 +3,7 @@ import { type BuildFlags, parseFlags, WHEEL_FLAGS } from "../backend/config/flag
 import type { BuildRequest } from "../backend/request.ts";
 import { printDiagnostic, printStatus } from "../core/diagnostics/console.ts";
 import { DynametaError } from "../core/diagnostics/diagnostic.ts";
+import { ancestorsOf } from "../core/files/paths.ts";
 import { relativePosix, statIfExists } from "../core/files/project-files.ts";
 import { type Arguments, UsageError } from "./command.ts";
 
@@ -92,8 +93,6 @@ function wordsOf(args: Arguments, name: string): string[] {
 }
 
 function projectAbove(manifest: string): string {
-  for (let directory = dirname(manifest); ; directory = dirname(directory)) {
-    if (statIfExists(join(directory, "pyproject.toml")) !== undefined) return directory;
-    if (directory === dirname(directory)) return dirname(manifest);
-  }
+  const isProject = (directory: string) => statIfExists(join(directory, "pyproject.toml"));
+  return ancestorsOf(dirname(manifest)).find(isProject) ?? dirname(manifest);
 }

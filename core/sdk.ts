@@ -4,6 +4,7 @@ export * from "./diagnostics/diagnostic.ts";
 export * from "./diagnostics/schema.ts";
 export * from "./diagnostics/suggest.ts";
 export * from "./files/decode.ts";
+export * from "./files/paths.ts";
 export * from "./files/project-files.ts";
 export * from "./files/toml.ts";
 export * from "./limits.ts";

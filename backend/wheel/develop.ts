@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { ancestorsOf } from "../../core/files/paths.ts";
 import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
@@ -71,11 +72,9 @@ export async function develop(request: BuildRequest, options: DevelopOptions): P
 /** Never a system Python: the active environment, else the nearest `.venv`. */
 function environmentPython({ directory, environment }: Place): string {
   const active = environment.VIRTUAL_ENV || environment.CONDA_PREFIX;
-  const candidates = active ? [resolve(active)] : [];
-  for (let folder = directory; !active; folder = dirname(folder)) {
-    candidates.push(join(folder, ".venv"));
-    if (folder === dirname(folder)) break;
-  }
+  const candidates = active
+    ? [resolve(active)]
+    : ancestorsOf(directory).map((folder) => join(folder, ".venv"));
   const python = candidates
     .flatMap((prefix) =>
       ["bin/python", "Scripts/python.exe", "python.exe"].map((path) => join(prefix, path)),

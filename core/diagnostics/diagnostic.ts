@@ -45,11 +45,11 @@ export class DynametaError extends Error implements Diagnostic {
 }
 
 /** Runs `action`, and places a `DynametaError` that has no line of its own at `location`. */
-export function located<T>(location: Location, action: () => T): T {
+export function located<T>(location: Location | undefined, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw withLocation(error, location);
+    throw location ? withLocation(error, location) : error;
   }
 }
 

@@ -1,5 +1,5 @@
 import { type Stats, statSync } from "node:fs";
-import { isAbsolute, relative, sep } from "node:path";
+import { dirname, isAbsolute, relative, sep } from "node:path";
 import { codeOf, DynametaError, messageOf, quote } from "../diagnostics/diagnostic.ts";
 
 /** Whether `path` is `directory` or below it. Both are absolute. */
@@ -23,6 +23,12 @@ export function statIfExists(path: string): Stats | undefined {
       throw error;
     }
   });
+}
+
+/** `directory`, which is absolute, and each one above it. */
+export function ancestorsOf(directory: string): string[] {
+  const parent = dirname(directory);
+  return parent === directory ? [directory] : [directory, ...ancestorsOf(parent)];
 }
 
 /** Turns a fault of the file system into an error that names `path`. */

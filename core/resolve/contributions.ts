@@ -22,8 +22,7 @@ export function mergeContributions(contributions: readonly Contribution[]): Fiel
   let merged: FieldValue;
   for (const { value, provenance } of contributions) {
     if (value === undefined) continue;
-    const extend = (): FieldValue => extendValue(merged, value, provenance.field);
-    merged = provenance.location === undefined ? extend() : located(provenance.location, extend);
+    merged = located(provenance.location, () => extendValue(merged, value, provenance.field));
   }
   return merged;
 }

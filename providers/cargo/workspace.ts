@@ -1,6 +1,7 @@
 import { lstatSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import {
+  ancestorsOf,
   DynametaError,
   isInside,
   quote,
@@ -49,10 +50,10 @@ function readIfExists(file: string): TomlDocument | undefined {
 }
 
 function* manifestsFrom(start: string): Generator<TomlDocument> {
-  for (let directory = start; !isPackagingDirectory(directory); directory = dirname(directory)) {
+  for (const directory of ancestorsOf(start)) {
+    if (isPackagingDirectory(directory)) return;
     const manifest = readIfExists(join(directory, "Cargo.toml"));
     if (manifest !== undefined) yield manifest;
-    if (dirname(directory) === directory) return;
   }
 }
 

@@ -1,12 +1,9 @@
-import { dirname, join, resolve } from "node:path";
-import { readTextFile, statIfExists } from "../../core/sdk.ts";
+import { join, resolve } from "node:path";
+import { ancestorsOf, readTextFile, statIfExists } from "../../core/sdk.ts";
 
 /** The top of the git work tree that holds `directory`, found without starting git. */
 export function findWorkTree(directory: string): string | undefined {
-  for (let current = directory; ; current = dirname(current)) {
-    if (isWorkTree(current)) return current;
-    if (dirname(current) === current) return undefined;
-  }
+  return ancestorsOf(directory).find(isWorkTree);
 }
 
 /** In a linked worktree or a submodule, `.git` is a file that names the real directory. */

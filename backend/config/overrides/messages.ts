@@ -1,6 +1,6 @@
 /** `messages.*` are Python format strings, with the fields that scikit-build-core offers. */
 
-import { type Location, withLocation } from "../../../core/diagnostics/diagnostic.ts";
+import { type Location, located } from "../../../core/diagnostics/diagnostic.ts";
 import type { KeyPath, Table } from "../../../core/files/toml.ts";
 import manifest from "../../../package.json" with { type: "json" };
 import {
@@ -28,26 +28,19 @@ export async function formatMessage(
   facts: BuildFacts,
   location: Location | undefined,
 ): Promise<string> {
-  try {
-    const fields = parseFormat(template).filter((piece) => typeof piece !== "string");
-    const needsPython = fields.some(({ name }) => name === "sys" || name === "platform");
-    const { NO_COLOR, FORCE_COLOR } = facts.environment;
-    const hasColour = !NO_COLOR && Boolean(FORCE_COLOR || process.stderr.isTTY);
-    return fill(template, needsPython ? await facts.interpreter() : undefined, hasColour);
-  } catch (error) {
-    throw location ? withLocation(error, location) : error;
-  }
+  const fields = parseFormat(template).filter((piece) => typeof piece !== "string");
+  const needsPython = fields.some(({ name }) => name === "sys" || name === "platform");
+  const { NO_COLOR, FORCE_COLOR } = facts.environment;
+  const hasColour = !NO_COLOR && Boolean(FORCE_COLOR || process.stderr.isTTY);
+  const python = needsPython ? await facts.interpreter() : undefined;
+  return located(location, () => fill(template, python, hasColour));
 }
 
 /** A slip in a message is reported at once, and not in place of the failure that it explains. */
 export function checkMessages(messages: Table, locate: (path: KeyPath) => Location | undefined) {
   for (const [key, template] of Object.entries(messages)) {
-    try {
-      if (typeof template === "string") fill(template, undefined, false);
-    } catch (error) {
-      const location = locate(["messages", key]);
-      throw location ? withLocation(error, location) : error;
-    }
+    if (typeof template !== "string") continue;
+    located(locate(["messages", key]), () => fill(template, undefined, false));
   }
 }
 
