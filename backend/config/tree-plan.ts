@@ -1,6 +1,9 @@
 import { join } from "node:path";
 import type { Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { readerOf } from "../../core/resolve/session.ts";
+import { hasSetupFiles } from "../../dialects/setuptools/project.ts";
+import { builderOf } from "../../dialects/tools.ts";
 import { targetDirectoryOf } from "../cargo/target-directory.ts";
 import type { BuildRequest } from "../request.ts";
 import type { FilePattern, TreePlan } from "../tree/plan.ts";
@@ -65,7 +68,7 @@ async function packagesOf(
   const pythonSource = configuredDirectory(opened, settings, "python-source");
   const isListed = settings.values["python-packages"] !== undefined;
   const isUnstated = layout === undefined && pythonSource === undefined && !isListed;
-  if (isUnstated && (settings.usesSetuptoolsRust || usesSetuptools(opened))) {
+  if (isUnstated && (settings.usesSetuptoolsRust || (await usesSetuptools(opened)))) {
     const { readSetuptoolsLayout, packageDirectory } = await import("../tree/setuptools/layout.ts");
     const setuptools = await readSetuptoolsLayout(opened, warn);
     return { pythonRoot: packageDirectory(setuptools, ""), packages: [], setuptools };
@@ -87,10 +90,9 @@ async function packagesOf(
   return { pythonRoot, packages: [...new Set(packages)] };
 }
 
-/** Other tools keep settings in setup.cfg too, so only setuptools' own sections count. */
-function usesSetuptools({ pyproject, files }: OpenedProject): boolean {
-  if (pyproject.get("tool", "setuptools") !== undefined || files.exists("setup.py")) return true;
-  return files.exists("setup.cfg") && /^\[(metadata|options)\b/m.test(files.readText("setup.cfg"));
+async function usesSetuptools({ pyproject, files }: OpenedProject): Promise<boolean> {
+  if (pyproject.get("tool", "setuptools") !== undefined) return true;
+  return hasSetupFiles({ ...readerOf(files), pyproject, builder: builderOf(pyproject) });
 }
 
 function poetryNameOf({ pyproject }: OpenedProject): string | undefined {

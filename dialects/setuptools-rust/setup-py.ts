@@ -1,10 +1,7 @@
-import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
-import { lineAt } from "../../core/files/decode.ts";
-import type { KeyPath, Table } from "../../core/files/toml.ts";
-import { type GivenArgument, Imported, importedIn } from "../setuptools/literal-arguments.ts";
-import { namedArguments, scanSetupPy } from "../setuptools/scan-setup-py.ts";
+import { DynametaError, type KeyPath, type Location, quote, type Table } from "../../core/sdk.ts";
+import { type GivenArgument, Imported } from "../../static-python/evaluate/values.ts";
+import { namedArguments, type SetupCall, unknownIn } from "../setuptools/setup-call.ts";
 import type { ForeignTable } from "../shared/foreign-table.ts";
-import { EXTENSION_MENTION } from "./table.ts";
 
 const FIRST = ["target", "path", "args", "cargo_manifest_args", "features"];
 
@@ -35,10 +32,10 @@ interface Item {
 }
 
 /** `rust_extensions` of `setup()`, as `[tool.setuptools-rust]` would have it. */
-export async function setupPyExtensions(text: string, file: string): Promise<ForeignTable> {
+export function setupPyExtensions(setup: SetupCall, mention: Location): ForeignTable {
   const items = new Map<unknown, Item[]>();
   const table: Record<string, Table[]> = {};
-  for (const call of await declaredCalls(text, file)) {
+  for (const call of declaredCalls(setup, mention)) {
     const { list, parameters } = classOf(call);
     const given = namedArguments(call, parameters);
     const entries = [...given]
@@ -52,21 +49,17 @@ export async function setupPyExtensions(text: string, file: string): Promise<For
   const locate = ([list, index, key]: KeyPath): Location => {
     const item = items.get(list)?.[Number(index)];
     const argument = item?.arguments.get(String(key).replaceAll("-", "_"));
-    return (argument ?? item)?.location ?? { file };
+    return (argument ?? item)?.location ?? { file: mention.file };
   };
   return { name: "the extensions of setup.py", table, locate, locateKey: locate };
 }
 
-async function declaredCalls(text: string, file: string): Promise<Imported[]> {
-  const keyword = (await scanSetupPy(text, file)).keywords.get("rust_extensions");
-  if (keyword === undefined) {
-    const named = text.search(/^[^#\n]*\brust_extensions\b/m);
-    const line = lineAt(text, named === -1 ? text.search(EXTENSION_MENTION) : named);
-    throw uncertain("`setup()` is not given `rust_extensions` by name", { file, line });
-  }
-  const value = await keyword.certain().catch((error: unknown) => {
-    throw error instanceof DynametaError ? uncertain(error.message, error.location) : error;
-  });
+function declaredCalls({ keywords }: SetupCall, mention: Location): Imported[] {
+  const keyword = keywords.get("rust_extensions");
+  if (keyword === undefined)
+    throw uncertain("`setup()` is not given `rust_extensions` by name", mention);
+  const value = keyword.partial;
+  if (value instanceof DynametaError) throw uncertain(value.message, value.location);
   if (Array.isArray(value) && value.every((item) => item instanceof Imported)) return value;
   const cause = "`rust_extensions` is not a list of `RustExtension(...)` and `RustBin(...)`";
   throw uncertain(cause, value instanceof Imported ? value.location : keyword.location);
@@ -81,12 +74,13 @@ function classOf(call: Imported): (typeof RUST_CLASSES)[keyof typeof RUST_CLASSE
   );
 }
 
-function settingOf(name: string, { value }: GivenArgument): unknown {
+function settingOf(name: string, { value, location }: GivenArgument): unknown {
   const [owner, member] = value instanceof Imported ? (memberOf(value)?.split(".") ?? []) : [];
   if (member !== undefined && owner === ENUMS.get(name)) return member;
-  const imported = importedIn(value);
+  const imported = unknownIn(value);
   if (imported === undefined) return value;
-  throw uncertain(`it takes ${quote(name)} from ${quote(imported.name)}`, imported.location);
+  if (imported instanceof DynametaError) throw uncertain(imported.message, imported.location);
+  throw uncertain(`it takes ${quote(name)} from ${quote(imported.name)}`, location);
 }
 
 function memberOf({ name }: Imported): string | undefined {

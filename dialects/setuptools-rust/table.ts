@@ -1,10 +1,10 @@
-import { join } from "node:path";
-import type { TomlDocument } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { lineAt, type TomlDocument } from "../../core/sdk.ts";
+import { openedSetuptools } from "../setuptools/project.ts";
 import { type ForeignTable, toolTable } from "../shared/foreign-table.ts";
 
 /** Where code, and no comment, speaks of setuptools-rust's extensions. */
-export const EXTENSION_MENTION = /^[^#\n]*\b(rust_extensions|RustExtension|RustBin)\b/m;
+const EXTENSION_MENTION = /^[^#\n]*\b(RustExtension|RustBin)\b/m;
 
 const OWN_DECLARATIONS = ["ext-modules", "bins", "module-name", "bindings"];
 
@@ -12,14 +12,17 @@ const OWN_DECLARATIONS = ["ext-modules", "bins", "module-name", "bindings"];
 export async function setuptoolsRustTable(
   opened: OpenedProject,
 ): Promise<ForeignTable | undefined> {
-  const { root, files, pyproject } = opened;
+  const { pyproject } = opened;
   if (pyproject.get("tool", "setuptools-rust") !== undefined) {
     return toolTable(pyproject, "setuptools-rust");
   }
-  if (!leavesRustToSetupPy(pyproject) || !files.exists("setup.py")) return undefined;
-  const text = files.readText("setup.py", "python");
-  if (!EXTENSION_MENTION.test(text)) return undefined;
-  return (await import("./setup-py.ts")).setupPyExtensions(text, join(root, "setup.py"));
+  if (!leavesRustToSetupPy(pyproject)) return undefined;
+  const project = openedSetuptools(opened);
+  const text = await project.script();
+  const mention = /^[^#\n]*\brust_extensions\b/m.exec(text) ?? EXTENSION_MENTION.exec(text);
+  if (mention === null) return undefined;
+  const location = { file: opened.files.absolute("setup.py"), line: lineAt(text, mention.index) };
+  return (await import("./setup-py.ts")).setupPyExtensions(await project.setupCall(), location);
 }
 
 export function leavesRustToSetupPy(pyproject: TomlDocument): boolean {

@@ -1,16 +1,16 @@
-import type { Dialect } from "../../core/sdk.ts";
-import { hasSetupFiles } from "../backends.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 import { taggedVersionSource } from "./directives.ts";
 import { tableKeywords } from "./dynamic-table.ts";
 import { rulesFromKeywords } from "./fields.ts";
+import { hasSetupFiles } from "./project.ts";
 
 /**
  * setuptools takes each argument of `setup()` from the first of `[tool.setuptools]`, `setup.py`
  * and `setup.cfg` that has it. So do we, and only then turn arguments into fields.
  */
-const setuptools: Dialect = async (context) => {
+const setuptools: ToolDialect = async (context) => {
   const legacy = (await hasSetupFiles(context))
-    ? await (await import("./setup-files.ts")).readSetupFiles(context)
+    ? await (await import("./metadata-keywords.ts")).readSetupFiles(context)
     : undefined;
   const fromTable = await tableKeywords(context, legacy?.packageDirectories ?? {});
   const keywords = new Map([...(legacy?.keywords ?? []), ...fromTable]);

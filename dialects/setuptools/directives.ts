@@ -7,13 +7,11 @@ import {
   quote,
   Source,
 } from "../../core/sdk.ts";
+import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
 
 /** Arguments of `setup()`. Each source gives the value as that function would take it. */
 export type Keywords = Map<string, Source>;
-
-/** setuptools' `package_dir`: the directory of a package, or under `""` of all. */
-export type PackageDirectories = Readonly<Record<string, string>>;
 
 /** The `attr` directive. */
 export async function attrSource(

@@ -1,13 +1,8 @@
 import * as v from "valibot";
 import { type DialectContext, type Field, type KeyPath, Source } from "../../core/sdk.ts";
+import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
-import {
-  attrSource,
-  extrasSource,
-  type Keywords,
-  type PackageDirectories,
-  textSource,
-} from "./directives.ts";
+import { attrSource, extrasSource, type Keywords, textSource } from "./directives.ts";
 
 const TABLE = ["tool", "setuptools"];
 const DYNAMIC = [...TABLE, "dynamic"];

@@ -14,9 +14,9 @@ import {
   type Rule,
   type Table,
 } from "../../core/sdk.ts";
+import { separatePeople } from "../../providers/text/people.ts";
 import { parseConfig } from "../../static-python/configparser.ts";
 import { computedSource } from "../shared/computed-source.ts";
-import { separatePeople } from "../shared/people.ts";
 import type { Keywords } from "./directives.ts";
 
 type Context = ProviderContext<unknown>;

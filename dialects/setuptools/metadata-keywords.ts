@@ -1,10 +1,11 @@
-import { resolve } from "node:path";
 import { type DialectContext, isTable, type Source } from "../../core/sdk.ts";
+import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
-import type { Keywords, PackageDirectories } from "./directives.ts";
+import type { Keywords } from "./directives.ts";
 import { byExtra, CONDITIONAL, METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
-import type { SetupKeyword, SetupScan } from "./scan-setup-py.ts";
+import { setuptoolsProject } from "./project.ts";
+import type { SetupCall, SetupKeyword } from "./setup-call.ts";
 import { SetupCfg } from "./setup-cfg.ts";
 
 interface SetupFiles {
@@ -15,27 +16,22 @@ interface SetupFiles {
 
 /** The arguments that `setup.py` gives to `setup()`, over those in `setup.cfg`. */
 export async function readSetupFiles(context: DialectContext): Promise<SetupFiles> {
-  const { exists, readText } = context;
-  const cfg = new SetupCfg((await exists("setup.cfg")) ? await readText("setup.cfg") : "", context);
-  const scan = await scanIfNeeded(context);
-  const given = scan?.keywords.get("package_dir")?.value;
+  const cfg = new SetupCfg(await setuptoolsProject(context).setupCfg());
+  const call = await callIfNeeded(context);
+  const given = call?.keywords.get("package_dir")?.value;
   const packageDirectories = isTable(given)
     ? (given as PackageDirectories)
     : cfg.packageDirectories();
   const keywords = await cfg.keywords(packageDirectories);
 
   // pbr takes over `setup.cfg`, and adds what it finds in git and in requirements files.
-  const hidden = scan?.hidden ?? scan?.keywords.get("pbr")?.location;
+  const hidden = call?.hidden ?? call?.keywords.get("pbr")?.location;
   if (hidden !== undefined) {
     // Or no project with `**options` could be read, however static its `[project]`.
     const covered = METADATA_KEYWORDS.filter((keyword) => !keyword.startsWith("license_file"));
     for (const keyword of covered) keywords.set(keyword, needsRunningSource("setup.py", hidden));
   }
-  const wanted = wantedKeywords(context);
-  for (const [keyword, written] of scan?.keywords ?? []) {
-    const argument = wanted.includes(keyword)
-      ? await evaluated(keyword, written, context)
-      : written;
+  for (const [keyword, argument] of call?.keywords ?? []) {
     if (!isEmpty(argument.value)) keywords.set(keyword, argumentSource(argument));
     const { value, location } = argument;
     if (keyword === "extras_require" && isTable(value) && Object.keys(value).some(isConditional)) {
@@ -45,7 +41,7 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
       );
     }
   }
-  const scm = scan?.keywords.get("use_scm_version");
+  const scm = call?.keywords.get("use_scm_version");
   if (scm !== undefined && !isEmpty(scm.value) && context.wants("version")) {
     keywords.set("version", await scmVersionSource(scm, context));
   }
@@ -53,31 +49,21 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
 }
 
 /** Most scripts beside a `[project]` table only declare extensions, and need not be parsed. */
-async function scanIfNeeded(context: DialectContext): Promise<SetupScan | undefined> {
-  if (!(await context.exists("setup.py"))) return undefined;
-  const text = await context.readText("setup.py", "python");
+async function callIfNeeded(context: DialectContext): Promise<SetupCall | undefined> {
+  const project = setuptoolsProject(context);
+  const text = await project.script();
   const matters = (keyword: string) =>
     !keyword.startsWith("license_file") || text.includes(keyword);
-  if (!wantedKeywords(context).some(matters)) return undefined;
-  const { scanSetupPy } = await import("./scan-setup-py.ts");
-  return scanSetupPy(text, resolve(context.root, "setup.py"));
+  return wantedKeywords(context).some(matters) ? project.setupCall() : undefined;
 }
 
-/** Its value is the reason, if it has none that is certain. */
-async function evaluated(
-  keyword: string,
-  argument: SetupKeyword,
-  context: DialectContext,
-): Promise<SetupKeyword> {
-  if (argument.value !== undefined) return argument;
-  const { evaluateArgument } = await import("./setup-script.ts");
-  return { ...argument, value: await evaluateArgument(context, keyword) };
-}
-
-function argumentSource({ value, location }: SetupKeyword): Source {
-  if (value === undefined) return needsRunningSource("setup.py", location);
-  if (value instanceof Error) return needsRunningSource("setup.py", location, [value.message]);
-  return computedSource("setup.py", location, () => value);
+function argumentSource({ value, partial, location }: SetupKeyword): Source {
+  if (value !== undefined) return computedSource("setup.py", location, () => value);
+  return needsRunningSource(
+    "setup.py",
+    location,
+    partial instanceof Error ? [partial.message] : [],
+  );
 }
 
 async function scmVersionSource(argument: SetupKeyword, context: DialectContext): Promise<Source> {
@@ -94,6 +80,6 @@ function isConditional(extra: string): boolean {
 
 /** What Python counts as false, which `setup.cfg` may replace. */
 function isEmpty(value: unknown): boolean {
-  if (value === undefined || value instanceof Error) return false;
+  if (value === undefined) return false;
   return !value || (typeof value === "object" && Object.keys(value).length === 0);
 }

@@ -1,16 +1,10 @@
-import { resolve } from "node:path";
-import { type DialectContext, Source } from "../../core/sdk.ts";
-import { type Config, parseConfig } from "../../static-python/configparser.ts";
+import { Source } from "../../core/sdk.ts";
+import type { Config } from "../../static-python/configparser.ts";
+import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
 import { dictionaryOf, entriesOf, listOf, type Option, optionsOf } from "./cfg-options.ts";
-import {
-  attrSource,
-  extrasSource,
-  type Keywords,
-  type PackageDirectories,
-  textSource,
-} from "./directives.ts";
+import { attrSource, extrasSource, type Keywords, textSource } from "./directives.ts";
 
 const ALIASES = new Map([
   ["home_page", "url"],
@@ -24,8 +18,8 @@ const LISTS = ["keywords", "classifiers", "license_files"];
 export class SetupCfg {
   readonly #config: Config;
 
-  constructor(text: string, { root }: DialectContext) {
-    this.#config = parseConfig(text, resolve(root, "setup.cfg"));
+  constructor(config: Config) {
+    this.#config = config;
   }
 
   packageDirectories(): PackageDirectories {

@@ -3,7 +3,7 @@ import { defineProvider, type ProviderContext, quote } from "../../core/sdk.ts";
 import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-literal.ts";
 import type { PythonModule } from "../../static-python/evaluate/module.ts";
 import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
-import { contentTypeOption } from "../text/readme.ts";
+import { contentTypeOption } from "../option.ts";
 import { fieldValue } from "./field-value.ts";
 
 const options = v.strictObject({

@@ -2,11 +2,11 @@ import { quote } from "../../core/sdk.ts";
 import { formatField, repr, str } from "./format.ts";
 import { iteratorOfTuples } from "./methods.ts";
 import { order } from "./operators.ts";
-import type { Frame } from "./scope.ts";
 import {
   asInteger,
   asText,
   type Callable,
+  type Caller,
   cannot,
   checkSize,
   Dict,
@@ -21,7 +21,7 @@ import {
   type Value,
 } from "./values.ts";
 
-type Implementation = (positional: Value[], caller: Frame) => Value | Promise<Value>;
+type Implementation = (positional: Value[], caller: Caller) => Value | Promise<Value>;
 
 const TYPES = ["str", "int", "bool", "tuple", "list", "dict"];
 const EMPTY = "";
@@ -56,13 +56,13 @@ class Builtin implements Callable {
     this.name = name;
   }
 
-  call(positional: Value[], keywords: Map<string, Value>, caller: Frame): Value | Promise<Value> {
+  call(positional: Value[], keywords: Map<string, Value>, caller: Caller): Value | Promise<Value> {
     const [maxArguments = 0, implementation] = BUILTINS[this.name] ?? [];
     const hasStrayKeywords = keywords.size > 0 && this.name !== "dict";
     if (implementation === undefined || positional.length > maxArguments || hasStrayKeywords) {
       throw cannot(`${quote(`${this.name}()`)} with these arguments`);
     }
-    caller.top.module.evaluation.budget.spend(...positional);
+    caller.budget.spend(...positional);
     const result = implementation(positional, caller);
     if (result instanceof Dict) for (const [key, value] of keywords) result.set(key, value);
     return result;
@@ -98,7 +98,7 @@ function range(bounds: Value[]): Sequence {
 }
 
 function hasType(value: Value, types: Value): boolean {
-  if (isInstance(value)) throw cannot("`isinstance()`", value);
+  if (isInstance(value) || typeName(value) === "imported") throw cannot("`isinstance()`", value);
   if (typeName(types) === "tuple") return itemsOf(types).some((type) => hasType(value, type));
   if (!(types instanceof Builtin) || !TYPES.includes(types.name)) {
     throw cannot("`isinstance()` with this class");
@@ -106,7 +106,7 @@ function hasType(value: Value, types: Value): boolean {
   return types.name === "int" ? isInteger(value) : typeName(value) === types.name;
 }
 
-async function applyToEach([callee, items]: Value[], caller: Frame): Promise<Value[]> {
+async function applyToEach([callee, items]: Value[], caller: Caller): Promise<Value[]> {
   const results = new Sequence("list");
   for (const item of itemsOf(items)) {
     results.append(await asCallable(callee).call([item], new Map(), caller));
@@ -114,7 +114,7 @@ async function applyToEach([callee, items]: Value[], caller: Frame): Promise<Val
   return results.items;
 }
 
-async function filter([test = null, items = null]: Value[], caller: Frame): Promise<Value> {
+async function filter([test = null, items = null]: Value[], caller: Caller): Promise<Value> {
   const verdicts = test === null ? itemsOf(items) : await applyToEach([test, items], caller);
   const kept = itemsOf(items).filter((_, at) => isTrue(verdicts[at] ?? null));
   return new Sequence("iterator", kept);

@@ -1,21 +1,25 @@
 import { quote } from "../../core/sdk.ts";
-import type { Expression, Loop } from "../syntax/expression.ts";
+import type { Token } from "../syntax/tokens.ts";
+import type { Expression, Loop } from "../syntax/tree.ts";
 import { asCallable, builtin } from "./builtins.ts";
 import { formatField } from "./format.ts";
+import { type Frame, known, Scope } from "./frame.ts";
 import { memberOf } from "./imports.ts";
 import { callMethod } from "./methods.ts";
 import { binary, compare, unary } from "./operators.ts";
-import { type Frame, known, Scope } from "./scope.ts";
 import { slice, subscript } from "./subscripts.ts";
 import {
   asText,
   cannot,
   checkSize,
   Dict,
+  type GivenArgument,
+  Imported,
   ITEM_SIZE,
   isInstance,
   isTrue,
   itemsOf,
+  plainData,
   Sequence,
   storable,
   typeName,
@@ -27,7 +31,7 @@ type Of<Kind> = Expression & { kind: Kind };
 
 /** The value of an expression. It changes nothing, and throws `Uncertain` rather than guess. */
 export async function evaluate(expression: Expression, frame: Frame): Promise<Value> {
-  const { budget } = frame.module.evaluation;
+  const { budget } = frame;
   budget.spend();
   switch (expression.kind) {
     case "constant":
@@ -102,6 +106,10 @@ export async function evaluate(expression: Expression, frame: Frame): Promise<Va
   }
 }
 
+export async function evaluateTokens(tokens: readonly Token[], frame: Frame): Promise<Value> {
+  return evaluate(await frame.module.parse(tokens), frame);
+}
+
 export function operate(operator: string, left: Value, right: Value, frame: Frame): Value {
   const result = binary(operator, left, right);
   // Joining two strings copies neither.
@@ -134,11 +142,11 @@ export function assign(target: Expression, value: Value, frame: Frame): void {
 async function valueOfName(name: string, frame: Frame): Promise<Value> {
   const bound = await frame.scope.lookup(name);
   const {
-    evaluation,
+    interpreter,
     name: [moduleName],
   } = frame.module;
   // `__file__` is the script's, so other modules get none of the library's globals.
-  const globals = moduleName === "__main__" ? evaluation.library?.globals : undefined;
+  const globals = moduleName === "__main__" ? interpreter.library?.globals : undefined;
   const value =
     bound === undefined ? (builtin(name) ?? (await globals?.attribute(name, frame))) : known(bound);
   if (value !== undefined) return value;
@@ -146,6 +154,9 @@ async function valueOfName(name: string, frame: Frame): Promise<Value> {
 }
 
 async function attributeOf(object: Value, name: string, frame: Frame): Promise<Value> {
+  if (object instanceof Imported && object.arguments === undefined) {
+    return new Imported(`${object.name}.${name}`, object.location);
+  }
   if (isInstance(object)) {
     const value = await object.attribute(name, frame);
     if (value === undefined) throw cannot(quote(`${object.name}.${name}`));
@@ -217,6 +228,9 @@ async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
   const { callee } = call;
   const name = callee.kind === "attribute" ? callee.name : undefined;
   const target = await evaluate(callee.kind === "attribute" ? callee.object : callee, frame);
+  if (target instanceof Imported && target.arguments === undefined) {
+    return describeCall(name === undefined ? target.name : `${target.name}.${name}`, call, frame);
+  }
   const positional = await evaluateAll(call.positional, frame);
   const keywords = new Map<string, Value>();
   for (const [keyword, expression] of call.keywords) {
@@ -233,8 +247,25 @@ async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
   return callable.call(positional, keywords, frame);
 }
 
+async function describeCall(name: string, call: Of<"call">, frame: Frame): Promise<Imported> {
+  const locate = ({ start = 0 }: Expression) => frame.module.locate({ start });
+  if (call.keywords.some(([keyword]) => keyword === undefined)) throw cannot("`**` here");
+  const given: GivenArgument[] = [];
+  const positional = call.positional.map((expression) => [undefined, expression] as const);
+  for (const [keyword, expression] of [...positional, ...call.keywords]) {
+    const location = locate(expression);
+    const value = await evaluate(expression, frame).catch((error: unknown) => {
+      throw error instanceof Uncertain && !error.location
+        ? new Uncertain(error.message, location)
+        : error;
+    });
+    given.push({ keyword, value: plainData(counted(frame, value)), location });
+  }
+  return new Imported(name, locate(call), given);
+}
+
 /** Returns `result`, once it and the values that went into it are paid for. */
 function counted<T extends Value>(frame: Frame, result: T, ...operands: Value[]): T {
-  frame.module.evaluation.budget.spend(result, ...operands);
+  frame.budget.spend(result, ...operands);
   return result;
 }

@@ -1,11 +1,12 @@
-import type { PythonModule } from "./module.ts";
-import { Uncertain, type Value } from "./values.ts";
+import type { Location } from "../../core/sdk.ts";
+import type { Line, Outline } from "../syntax/outline.ts";
+import type { Token } from "../syntax/tokens.ts";
+import type { Expression } from "../syntax/tree.ts";
+import type { Interpreter } from "./interpreter.ts";
+import { type Caller, type Lookup, type Namespace, Uncertain, type Value } from "./values.ts";
 
 /** A name may be bound to the reason why its value is unknown, or to an import not yet followed. */
 export type Binding = Value | Uncertain | (() => Promise<Value | Uncertain>);
-
-/** `undefined` if the name is not bound. */
-export type Lookup = (name: string) => Promise<Value | Uncertain | undefined>;
 
 export class Scope {
   readonly bindings = new Map<string, Binding>();
@@ -22,20 +23,32 @@ export class Scope {
   };
 }
 
-/** Where code runs. */
-export interface Frame {
-  /** The module whose text the code is. */
-  readonly module: PythonModule;
-  readonly scope: Scope;
-  /** The module-level statement that led here: its module, and the globals as it sees them. */
-  readonly top: { readonly module: PythonModule; readonly scope: Scope };
-  readonly callDepth: number;
+/** What statements and expressions need of a module. `PythonModule` runs them, and explains these. */
+export interface Module extends Namespace {
+  readonly name: readonly string[];
+  readonly isPackage: boolean;
+  readonly outline: Outline;
+  readonly interpreter: Interpreter<Module>;
+  frameAt(offset: number): Frame;
+  tokens(line: Line): readonly Token[];
+  parse(tokens: readonly Token[]): Promise<Expression>;
+  locate(place: { readonly start: number }): Location;
 }
 
-/** A module's globals as they are when the code of `frame` runs. */
-export function globalsOf(module: PythonModule, frame: Frame): Lookup {
-  return module === frame.top.module ? frame.top.scope.lookup : (name) => module.exported(name);
+/** Where code runs. */
+export interface Frame extends Caller {
+  /** The module whose text the code is. */
+  readonly module: Module;
+  readonly scope: Scope;
 }
+
+/** How a block was left early. */
+export type Exit = "break" | "continue" | { readonly returned: Value };
+
+export type RunBlock = (
+  block: readonly Line[] | undefined,
+  frame: Frame,
+) => Promise<Exit | undefined>;
 
 /** The value, or an error at the place where it is used. */
 export function known(value: Value | Uncertain): Value {

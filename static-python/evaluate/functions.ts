@@ -2,9 +2,8 @@ import { LIMITS, limitError, quote } from "../../core/sdk.ts";
 import { definedName } from "../syntax/bindings.ts";
 import { type Line, linesIn } from "../syntax/outline.ts";
 import { bracketItems, splitTokens, type Token, withInner } from "../syntax/tokens.ts";
-import type { PythonModule } from "./module.ts";
-import { type Frame, globalsOf, Scope } from "./scope.ts";
-import { evaluateTokens, executeBlock } from "./statements.ts";
+import { evaluateTokens } from "./expressions.ts";
+import { type Frame, type RunBlock, Scope } from "./frame.ts";
 import {
   type Callable,
   cannot,
@@ -25,15 +24,15 @@ interface Parameter {
 }
 
 /** Runs a `def` at module level. */
-export async function defineFunction(line: Line, frame: Frame): Promise<void> {
+export async function defineFunction(line: Line, frame: Frame, run: RunBlock): Promise<void> {
   if (line.isDecorated) throw cannot("a decorated function");
   if (frame.callDepth > 0) throw cannot("a nested function");
-  const defined = await functionAt(line, frame);
+  const defined = await functionAt(line, frame, run);
   frame.scope.bindings.set(defined.name, defined);
 }
 
 /** The function that a `def` makes, before any decorator. */
-export async function functionAt(line: Line, frame: Frame): Promise<Callable> {
+export async function functionAt(line: Line, frame: Frame, run: RunBlock): Promise<Callable> {
   const { module } = frame;
   const tokens = module.tokens(line);
   const yields = (inner: Line) => withInner(module.tokens(inner)).some((t) => t.text === "yield");
@@ -45,7 +44,26 @@ export async function functionAt(line: Line, frame: Frame): Promise<Callable> {
   for (const item of bracketItems(tokens, open)) {
     if (item[0]?.text !== "/") parameters.push(await readParameter(item, frame));
   }
-  return new ProjectFunction(definedName(tokens), parameters, line, module);
+  const name = definedName(tokens);
+  // A call changes nothing outside of itself: its arguments and the globals are frozen.
+  const call: Callable["call"] = async (positional, keywords, caller) => {
+    if (caller.callDepth >= LIMITS.nesting) throw limitError("the depth of calls", LIMITS.nesting);
+    const scope = new Scope(async (global) => {
+      const value = await caller.globalsOf(module)(global);
+      return value === undefined || value instanceof Uncertain ? value : freeze(value);
+    });
+    if (!bindArguments(parameters, [...positional], new Map(keywords), scope)) {
+      throw new Uncertain(`${quote(name)} is given the wrong arguments`);
+    }
+    const exit = await run(line.body, {
+      ...caller,
+      module,
+      scope,
+      callDepth: caller.callDepth + 1,
+    });
+    return typeof exit === "object" ? storable(exit.returned) : null;
+  };
+  return { kind: "function", name, call };
 }
 
 async function readParameter(tokens: Token[], frame: Frame): Promise<Parameter> {
@@ -57,52 +75,27 @@ async function readParameter(tokens: Token[], frame: Frame): Promise<Parameter> 
   return { name: declaration[stars === "" ? 0 : 1]?.text ?? "", stars, fallback };
 }
 
-/** A call changes nothing outside of itself: its arguments and the globals are frozen. */
-class ProjectFunction implements Callable {
-  readonly kind = "function";
-  readonly name: string;
-  readonly #parameters: readonly Parameter[];
-  readonly #header: Line;
-  readonly #module: PythonModule;
-
-  constructor(name: string, parameters: readonly Parameter[], header: Line, module: PythonModule) {
-    this.name = name;
-    this.#parameters = parameters;
-    this.#header = header;
-    this.#module = module;
-  }
-
-  async call(positional: Value[], keywords: Map<string, Value>, caller: Frame): Promise<Value> {
-    if (caller.callDepth >= LIMITS.nesting) throw limitError("the depth of calls", LIMITS.nesting);
-    const globals = globalsOf(this.#module, caller);
-    const scope = new Scope(async (name) => {
-      const value = await globals(name);
-      return value === undefined || value instanceof Uncertain ? value : freeze(value);
-    });
-    this.#bindArguments([...positional], new Map(keywords), scope);
-    const frame = { module: this.#module, scope, top: caller.top, callDepth: caller.callDepth + 1 };
-    const exit = await executeBlock(this.#header.body, frame);
-    return typeof exit === "object" ? storable(exit.returned) : null;
-  }
-
-  #bindArguments(positional: Value[], keywords: Map<string, Value>, scope: Scope): void {
-    const mismatch = () => new Uncertain(`${quote(this.name)} is given the wrong arguments`);
-    for (const { name, stars, fallback } of this.#parameters) {
-      let value = fallback;
-      if (stars === "**") {
-        const rest = new Dict();
-        for (const [key, item] of keywords) rest.set(key, item);
-        keywords.clear();
-        value = rest;
-      } else if (stars === "*") value = new Sequence("tuple", positional.splice(0));
-      else if (positional.length > 0) value = positional.shift();
-      else if (keywords.has(name)) {
-        value = keywords.get(name);
-        keywords.delete(name);
-      }
-      if (value === undefined) throw mismatch();
-      scope.bindings.set(name, freeze(storable(value)));
+function bindArguments(
+  parameters: readonly Parameter[],
+  positional: Value[],
+  keywords: Map<string, Value>,
+  scope: Scope,
+): boolean {
+  for (const { name, stars, fallback } of parameters) {
+    let value = fallback;
+    if (stars === "**") {
+      const rest = new Dict();
+      for (const [key, item] of keywords) rest.set(key, item);
+      keywords.clear();
+      value = rest;
+    } else if (stars === "*") value = new Sequence("tuple", positional.splice(0));
+    else if (positional.length > 0) value = positional.shift();
+    else if (keywords.has(name)) {
+      value = keywords.get(name);
+      keywords.delete(name);
     }
-    if (positional.length > 0 || keywords.size > 0) throw mismatch();
+    if (value === undefined) return false;
+    scope.bindings.set(name, freeze(storable(value)));
   }
+  return positional.length === 0 && keywords.size === 0;
 }

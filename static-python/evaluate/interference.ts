@@ -6,18 +6,18 @@ import { readImports } from "../syntax/imports.ts";
 import { enclosingScopes, type Line, topStatement } from "../syntax/outline.ts";
 import { dottedNameEndingAt, type Token, withInner } from "../syntax/tokens.ts";
 import { dormantUnder } from "./binders.ts";
+import { evaluateTokens } from "./expressions.ts";
 import { keepUncertain } from "./imports.ts";
-import type { Evaluation } from "./interpreter-state.ts";
+import type { Interpreter } from "./interpreter.ts";
 import { PythonModule } from "./module.ts";
-import { evaluateTokens } from "./statements.ts";
 import { isMutable, typeName, Uncertain } from "./values.ts";
 
 /** Each takes an object, and can set any of its attributes. */
 const SETTERS = ["setattr", "delattr", "vars"];
 
-export async function checkInterference(evaluation: Evaluation): Promise<void> {
-  await checkMutation(evaluation);
-  for (const module of [...evaluation.modules.values()]) await checkAttributeStores(module);
+export async function checkInterference(interpreter: Interpreter<PythonModule>): Promise<void> {
+  await checkMutation(interpreter);
+  for (const module of [...interpreter.modules.values()]) await checkAttributeStores(module);
 }
 
 /**
@@ -25,17 +25,17 @@ export async function checkInterference(evaluation: Evaluation): Promise<void> {
  * that mentions one must be such, and likewise for the names that lead to it: aliases, containers
  * that hold it, and functions that mention it.
  */
-async function checkMutation(evaluation: Evaluation): Promise<void> {
+async function checkMutation(interpreter: Interpreter<PythonModule>): Promise<void> {
   /** Each name that leads to a list or dict, and the name of that list or dict. */
   const leads = new Map<string, string>();
   const checked = new Set<string>();
   for (let count = -1; count < checked.size; ) {
     count = checked.size;
-    for (const name of evaluation.mutables.keys()) leads.set(name, name);
+    for (const name of interpreter.mutables.keys()) leads.set(name, name);
     for (const [name, origin] of leads) {
-      for (const [path, module] of evaluation.modules) {
+      for (const [path, module] of interpreter.modules) {
         // Every module has an `__all__` of its own.
-        const isForeign = name === "__all__" && !evaluation.mutables.get(name)?.has(module);
+        const isForeign = name === "__all__" && !interpreter.mutables.get(name)?.has(module);
         if (isForeign || checked.has(`${name} ${path}`)) continue;
         checked.add(`${name} ${path}`);
         for (const line of module.outline.mentions(name)) {
@@ -54,7 +54,7 @@ async function namesLedOn(
   name: string,
   origin: string,
 ): Promise<string[]> {
-  const { budget } = module.evaluation;
+  const { budget } = module.interpreter;
   budget.spend();
   const owner = dormantUnder(module.outline, line);
   if (owner !== undefined) return [owner];
@@ -62,7 +62,7 @@ async function namesLedOn(
     const items = readImports(module.tokens(line));
     return items.filter((item) => item.member === name).map((item) => item.binds);
   }
-  const { lastCall } = module.evaluation;
+  const { lastCall } = module.interpreter;
   if (line === lastCall?.line) {
     // An argument that can be evaluated changes nothing.
     const frame = module.frameAt(topStatement(line).start);
@@ -88,8 +88,8 @@ async function namesLedOn(
 
 /** `other.NAME = ...`, `setattr(other, ...)` and `other.__dict__`, where `other` is a module we read. */
 async function checkAttributeStores(module: PythonModule): Promise<void> {
-  const { outline, evaluation } = module;
-  const read = [...evaluation.modules.values()].flatMap((other) => [...other.namesRead]);
+  const { outline, interpreter } = module;
+  const read = [...interpreter.modules.values()].flatMap((other) => [...other.namesRead]);
   const lines = new Set(
     [...SETTERS, "__dict__", ...read].flatMap((name) => outline.mentions(name)),
   );
@@ -120,7 +120,7 @@ async function moduleNamedBy(
   if (!(value instanceof Uncertain)) return value instanceof PythonModule ? value : undefined;
   // Most unknown objects are classes and functions. One imported under a module's name may be it.
   const original = imported.get(object.at(-1)?.text ?? "");
-  return [...module.evaluation.modules.values()].find((other) => other.name.at(-1) === original);
+  return [...module.interpreter.modules.values()].find((other) => other.name.at(-1) === original);
 }
 
 /** The names in a module's imports, and for an alias the name that it stands for. */

@@ -4,7 +4,6 @@ import type { Call } from "../syntax/calls.ts";
 import { Outline } from "../syntax/outline.ts";
 import { Budget } from "./budget.ts";
 import type { ModuleFile, ModuleFinder } from "./finder.ts";
-import { PythonModule } from "./module.ts";
 import { type Instance, isMutable, Uncertain, type Value } from "./values.ts";
 
 /** Statements that each wait for the value of another. */
@@ -12,33 +11,39 @@ const MAX_CHAIN = LIMITS.nesting ** 2;
 
 /** What code may use beside the project's own modules and the built-ins. */
 export interface Library {
-  readonly globals: Instance;
-  readonly modules: ReadonlyMap<string, Instance>;
+  readonly globals?: Instance;
+  readonly modules?: ReadonlyMap<string, Instance>;
+  /** Whether a top-level module is a build tool's, whose parts stand for themselves as `Imported`. */
+  isTool(name: string): boolean;
 }
 
+type Create<Module> = (name: readonly string[], file: ModuleFile, outline: Outline) => Module;
+
 /** What the modules share while one value is worked out. Its steps run strictly one at a time. */
-export class Evaluation {
+export class Interpreter<Module> {
   readonly budget = new Budget();
-  readonly modules = new Map<string, PythonModule>();
+  readonly modules = new Map<string, Module>();
   /** The names of the lists and dicts that were read, and their modules. */
-  readonly mutables = new Map<string, Set<PythonModule>>();
+  readonly mutables = new Map<string, Set<Module>>();
   /** Only a build script gets one. */
   library: Library | undefined;
   /** The call whose argument is wanted. What the callee does with its arguments comes too late. */
   lastCall: Call | undefined;
   readonly #reader: ProjectReader;
   readonly #finder: ModuleFinder;
+  readonly #create: Create<Module>;
   readonly #files = new Map<string, ModuleFile | undefined>();
   readonly #results = new Map<object, unknown>();
   readonly #running = new Set<object>();
 
-  constructor(reader: ProjectReader, finder: ModuleFinder) {
+  constructor(reader: ProjectReader, finder: ModuleFinder, create: Create<Module>) {
+    this.#create = create;
     this.#reader = reader;
     this.#finder = finder;
   }
 
   /** `undefined` if the module is not in the project. */
-  async load(name: readonly string[]): Promise<PythonModule | undefined> {
+  async load(name: readonly string[]): Promise<Module | undefined> {
     const file = await this.#find(name);
     if (file === undefined) return undefined;
     let module = this.modules.get(file.path);
@@ -46,7 +51,7 @@ export class Evaluation {
       const isEmpty = file.kind === "namespace";
       const text = isEmpty ? "" : await this.#reader.readText(file.path, "python");
       const outline = new Outline(text, resolve(this.#reader.root, file.path));
-      module = new PythonModule(name, file, outline, this);
+      module = this.#create(name, file, outline);
       this.modules.set(file.path, module);
       this.budget.allowFor(text);
     }
@@ -58,7 +63,7 @@ export class Evaluation {
     return file !== undefined && file.kind !== "namespace";
   }
 
-  noteRead(name: string, value: Value, module: PythonModule): void {
+  noteRead(name: string, value: Value, module: Module): void {
     if (isMutable(value))
       this.mutables.set(name, (this.mutables.get(name) ?? new Set()).add(module));
   }

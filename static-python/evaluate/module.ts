@@ -1,15 +1,17 @@
-import { type Location, quote } from "../../core/sdk.ts";
-import { type Expression, literalValue, parseExpression } from "../syntax/expression.ts";
+import { type Location, type ProjectReader, quote } from "../../core/sdk.ts";
+import { literalValue, parseExpression } from "../syntax/expression.ts";
 import { readImports } from "../syntax/imports.ts";
 import { type Line, type Outline, topStatement } from "../syntax/outline.ts";
 import { locate, type Token } from "../syntax/tokens.ts";
+import type { Expression } from "../syntax/tree.ts";
 import { type Binder, Binders } from "./binders.ts";
-import type { ModuleFile } from "./finder.ts";
-import { absoluteName, keepUncertain, starImported } from "./imports.ts";
-import type { Evaluation } from "./interpreter-state.ts";
-import { type Frame, Scope } from "./scope.ts";
+import { builtin } from "./builtins.ts";
+import type { ModuleFile, ModuleFinder } from "./finder.ts";
+import { type Frame, known, type Module, Scope } from "./frame.ts";
+import { absoluteName, keepUncertain } from "./imports.ts";
+import { Interpreter } from "./interpreter.ts";
 import { executeBlock } from "./statements.ts";
-import { freeze, Uncertain, type Value } from "./values.ts";
+import { freeze, itemsOf, type Namespace, Uncertain, type Value } from "./values.ts";
 
 /** A value, and the line that bound it. */
 interface Found {
@@ -21,26 +23,31 @@ interface Found {
  * A module of the project. It is never run as a whole: the value of a name at some place comes from
  * the last statement before it that binds the name, and so on for the names that this one needs.
  */
-export class PythonModule {
+export class PythonModule implements Module {
   readonly kind = "module";
   readonly name: readonly string[];
   readonly isPackage: boolean;
   /** A directory without `__init__.py`. */
   readonly isNamespace: boolean;
   readonly outline: Outline;
-  readonly evaluation: Evaluation;
+  readonly interpreter: Interpreter<PythonModule>;
   /** The globals whose values were asked for. */
   readonly namesRead = new Set<string>();
   readonly #binders: Binders;
   readonly #tokens = new Map<Line, Token[]>();
   readonly #expressions = new Map<number, Expression>();
 
-  constructor(name: readonly string[], file: ModuleFile, outline: Outline, evaluation: Evaluation) {
+  constructor(
+    name: readonly string[],
+    file: ModuleFile,
+    outline: Outline,
+    interpreter: Interpreter<PythonModule>,
+  ) {
     this.name = name;
     this.isPackage = file.kind !== "module";
     this.isNamespace = file.kind === "namespace";
     this.outline = outline;
-    this.evaluation = evaluation;
+    this.interpreter = interpreter;
     this.#binders = new Binders(outline, name.join("."));
   }
 
@@ -49,12 +56,12 @@ export class PythonModule {
     this.namesRead.add(name);
     const binders = this.#binders.of(name);
     for (let index = countBefore(binders, before) - 1; index >= 0; index--) {
-      this.evaluation.budget.spend();
+      this.interpreter.budget.spend();
       const binder = binders[index];
       const value = binder && (await this.#boundBy(binder, name));
       if (binder === undefined || value === undefined) continue;
       await this.#checkSubmodule(name, binder.line, before);
-      if (!(value instanceof Uncertain)) this.evaluation.noteRead(name, freeze(value), this);
+      if (!(value instanceof Uncertain)) this.interpreter.noteRead(name, freeze(value), this);
       return { value, line: binder.line };
     }
     const value = await this.#implicit(name);
@@ -78,7 +85,7 @@ export class PythonModule {
 
   /** What a module-level statement binds, or why it cannot be run. */
   run(statement: Line): Promise<Scope | Uncertain> {
-    return this.evaluation.once(statement, async () => {
+    return this.interpreter.once(statement, async () => {
       const frame = this.frameAt(statement.start);
       return executeBlock([statement], frame).then(() => frame.scope, keepUncertain);
     });
@@ -86,7 +93,9 @@ export class PythonModule {
 
   frameAt(offset: number): Frame {
     const scope = new Scope(async (name) => (await this.find(name, offset))?.value);
-    return { module: this, scope, top: { module: this, scope }, callDepth: 0 };
+    const globalsOf = (other: Namespace) =>
+      other === this ? scope.lookup : (name: string) => other.exported(name);
+    return { module: this, scope, globalsOf, budget: this.interpreter.budget, callDepth: 0 };
   }
 
   async docstring(): Promise<string | null> {
@@ -101,7 +110,7 @@ export class PythonModule {
   }
 
   async submodule(name: string): Promise<PythonModule | undefined> {
-    return this.isPackage ? this.evaluation.load([...this.name, name]) : undefined;
+    return this.isPackage ? this.interpreter.load([...this.name, name]) : undefined;
   }
 
   contains(other: PythonModule): boolean {
@@ -109,7 +118,7 @@ export class PythonModule {
   }
 
   tokens(line: Line): readonly Token[] {
-    const tokens = this.#tokens.get(line) ?? this.evaluation.budget.tokensOf(this.outline, line);
+    const tokens = this.#tokens.get(line) ?? this.interpreter.budget.tokensOf(this.outline, line);
     this.#tokens.set(line, tokens);
     return tokens;
   }
@@ -122,8 +131,8 @@ export class PythonModule {
     return expression;
   }
 
-  locate(line: Line): Location {
-    return locate(this.outline, line.start);
+  locate({ start }: { readonly start: number }): Location {
+    return locate(this.outline, start);
   }
 
   toString(): string {
@@ -152,7 +161,7 @@ export class PythonModule {
 
   /** The first import of a submodule binds its name in the package, over any other value. */
   async #checkSubmodule(name: string, binder: Line, before: number): Promise<void> {
-    if (!this.isPackage || !(await this.evaluation.hasSource([...this.name, name]))) return;
+    if (!this.isPackage || !(await this.interpreter.hasSource([...this.name, name]))) return;
     const isLoaded = this.outline.mentions(name).some((line) => {
       const isEarlier = line === binder || (line.start < binder.start && line.parent === undefined);
       return isEarlier && (line.keyword === "from" || line.keyword === "import");
@@ -165,15 +174,59 @@ export class PythonModule {
 
   async #projectImportBetween(from: number, to: number): Promise<Line | undefined> {
     for (const line of this.outline.mentions("import")) {
-      this.evaluation.budget.spend();
+      this.interpreter.budget.spend();
       if (line.start < from || line.start >= to) continue;
       for (const item of readImports(this.tokens(line))) {
         const top = absoluteName(item, this).slice(0, 1);
-        if (item.level > 0 || (await this.evaluation.hasSource(top))) return line;
+        if (item.level > 0 || (await this.interpreter.hasSource(top))) return line;
       }
     }
     return undefined;
   }
+}
+
+export function interpreterFor(
+  reader: ProjectReader,
+  finder: ModuleFinder,
+): Interpreter<PythonModule> {
+  const interpreter: Interpreter<PythonModule> = new Interpreter(
+    reader,
+    finder,
+    (...parts) => new PythonModule(...parts, interpreter),
+  );
+  return interpreter;
+}
+
+/** What `from ... import *` on `line` binds `name` to, if it binds it. */
+async function starImported(
+  importer: PythonModule,
+  line: Line,
+  name: string,
+): Promise<Value | Uncertain | undefined> {
+  const [item] = readImports(importer.tokens(line));
+  const source = item && (await importer.interpreter.load(absoluteName(item, importer)));
+  if (source === undefined || source.isNamespace) {
+    // Otherwise nothing could be evaluated beside the usual `from ._native import *`.
+    if (builtin(name) || name === "__doc__" || name === "__name__") return undefined;
+    if (await importer.submodule(name)) return undefined;
+    const reason = `this star import of a module without source here may bind ${quote(name)}`;
+    const note = "it does no harm above the assignment, or if it lists the names that it imports";
+    throw new Uncertain(reason, importer.locate(line), [note]);
+  }
+  const hasList = source.outline.mentions("__all__").length > 0;
+  if (!hasList && name.startsWith("_")) return undefined;
+  return importer.interpreter.guardCycle(line, importer.locate(line), async () => {
+    const value = await source.exported(name).catch(keepUncertain);
+    if (value === undefined) return undefined;
+    const list = hasList ? await source.exported("__all__") : undefined;
+    const isTaken =
+      list === undefined ? !name.startsWith("_") : itemsOf(known(list)).includes(name);
+    if (!isTaken) return undefined;
+    if (source.contains(importer)) {
+      throw new Uncertain(`${source} is only partly imported here`, importer.locate(line));
+    }
+    return value;
+  });
 }
 
 /** How many binders start before `offset`, which is never inside a statement. */

@@ -5,10 +5,10 @@ import { definedName } from "../syntax/bindings.ts";
 import { readImports } from "../syntax/imports.ts";
 import type { Line } from "../syntax/outline.ts";
 import { splitTokens } from "../syntax/tokens.ts";
+import { evaluateTokens } from "./expressions.ts";
+import type { Frame, RunBlock } from "./frame.ts";
 import { functionAt } from "./functions.ts";
 import { nativeFunction } from "./native.ts";
-import type { Frame } from "./scope.ts";
-import { evaluateTokens } from "./statements.ts";
 import { type Callable, cannot, type Instance, Uncertain, type Value } from "./values.ts";
 
 /** Defining any other special method changes how an instance is made or read. */
@@ -22,7 +22,7 @@ interface Shape {
 }
 
 /** Runs a `class` at module level. Any but a plain named tuple is refused. */
-export async function defineNamedTuple(header: Line, frame: Frame): Promise<void> {
+export async function defineNamedTuple(header: Line, frame: Frame, run: RunBlock): Promise<void> {
   const { module } = frame;
   const [, , ...bases] = module.tokens(header).map(({ text }) => text);
   const isPlain = bases.join("") === "(NamedTuple)" && !header.isDecorated && !header.parent;
@@ -35,7 +35,7 @@ export async function defineNamedTuple(header: Line, frame: Frame): Promise<void
     }),
   );
   if (isPatched) throw cannot("a class whose own attributes are used");
-  const construct = (given: Value[]) => instanceOf(shape, given, frame);
+  const construct = (given: Value[]) => instanceOf(shape, given, frame, run);
   frame.scope.bindings.set(
     shape.name,
     nativeFunction(shape.name, [...shape.fields.keys()], construct),
@@ -84,7 +84,12 @@ async function readShape(header: Line, frame: Frame): Promise<Shape> {
   return shape;
 }
 
-function instanceOf({ name, fields, methods }: Shape, given: Value[], frame: Frame): Instance {
+function instanceOf(
+  { name, fields, methods }: Shape,
+  given: Value[],
+  frame: Frame,
+  run: RunBlock,
+): Instance {
   const entries = [...fields].map(([field, fallback], index): [string, Value] => {
     const value = given[index] === undefined ? fallback : given[index];
     if (value === undefined) throw new Uncertain(`${quote(name)} is given no ${quote(field)}`);
@@ -100,7 +105,7 @@ function instanceOf({ name, fields, methods }: Shape, given: Value[], frame: Fra
     async attribute(key, caller) {
       const method = methods.get(key);
       if (method === undefined) return values.get(key);
-      const unbound = await functionAt(method.line, frame);
+      const unbound = await functionAt(method.line, frame, run);
       const call: Callable["call"] = (rest, ...more) => unbound.call([instance, ...rest], ...more);
       return method.isProperty
         ? call([], new Map(), caller)

@@ -23,7 +23,7 @@ export function nativeFunction(
   return {
     kind: "function",
     name,
-    async call(positional, keywords, { module }) {
+    async call(positional, keywords, { budget }) {
       if (positional.length > (star === -1 ? names.length : star)) throw refusal();
       const given = [...positional];
       for (const [keyword, value] of keywords) {
@@ -32,7 +32,7 @@ export function nativeFunction(
         given[index] = value;
       }
       const result = await run(given);
-      module.evaluation.budget.spend(result, ...positional, ...keywords.values());
+      budget.spend(result, ...positional, ...keywords.values());
       return result;
     },
   };

@@ -89,7 +89,11 @@ function equals(left: Value, right: Value): boolean {
     if (left.kind !== right.kind || left.items.length !== right.items.length) return false;
     return left.items.every((item, index) => equals(item, right.items[index] ?? null));
   }
-  if ([left, right].some((side) => ["dict", "iterator", "object"].includes(typeName(side)))) {
+  if (
+    [left, right].some((side) =>
+      ["dict", "iterator", "object", "imported"].includes(typeName(side)),
+    )
+  ) {
     throw cannot("`==`", left, right);
   }
   return left === right;

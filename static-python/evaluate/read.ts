@@ -3,9 +3,8 @@ import { DynametaError, type Location, type ProviderContext, quote } from "../..
 import { evaluate } from "./expressions.ts";
 import { configuredDirectories, ModuleFinder, type PackageDirectories } from "./finder.ts";
 import { checkInterference } from "./interference.ts";
-import { Evaluation } from "./interpreter-state.ts";
-import type { PythonModule } from "./module.ts";
-import { Dict, isIndexable, typeName, Uncertain, type Value } from "./values.ts";
+import { interpreterFor, type PythonModule } from "./module.ts";
+import { plainData, Uncertain, type Value } from "./values.ts";
 
 type Context = ProviderContext<unknown>;
 
@@ -18,7 +17,7 @@ export async function openModule(
 ): Promise<PythonModule | undefined> {
   const all = { ...configuredDirectories(context.pyproject), ...directories };
   const finder = new ModuleFinder(context, all, searchPaths);
-  const module = await new Evaluation(context, finder).load(name);
+  const module = await interpreterFor(context, finder).load(name);
   return module?.isNamespace ? undefined : module;
 }
 
@@ -44,7 +43,7 @@ export async function readExpression(
   try {
     const expression = await parseWithGrammar(text.trim());
     const value = await evaluate(expression, module.frameAt(Number.POSITIVE_INFINITY));
-    await checkInterference(module.evaluation);
+    await checkInterference(module.interpreter);
     context.origin({ file: module.outline.file });
     return plainData(value);
   } catch (error) {
@@ -63,7 +62,7 @@ export async function readGlobal(
     const found = await module.find(name);
     if (found === undefined) {
       // A star import might have brought it, had `__all__` not been changed unseen.
-      await checkInterference(module.evaluation);
+      await checkInterference(module.interpreter);
       throw new DynametaError(`the module ${module} does not define ${quote(name)}`, {
         location,
         help: `assign ${quote(name)} at the top level of the module, or correct the name`,
@@ -73,7 +72,7 @@ export async function readGlobal(
     if (line !== undefined) location = module.locate(line);
     if (found.value instanceof Uncertain) throw found.value;
     const value = await calledIfFunction(found.value, module);
-    await checkInterference(module.evaluation);
+    await checkInterference(module.interpreter);
     context.origin(location);
     return plainData(value);
   } catch (error) {
@@ -88,6 +87,7 @@ function explained(error: unknown, subject: string, context: Context, place: Loc
     {
       location: error.location ?? place,
       notes: error.notes,
+      needsRunning: true,
       help: `assign it once, from literals, or take the ${context.field} from another source, such as \`file\` or \`command\``,
     },
   );
@@ -97,15 +97,4 @@ function explained(error: unknown, subject: string, context: Context, place: Loc
 async function calledIfFunction(value: Value, module: PythonModule): Promise<Value> {
   if (typeof value !== "object" || value?.kind !== "function") return value;
   return value.call([], new Map(), module.frameAt(Number.POSITIVE_INFINITY));
-}
-
-export function plainData(value: Value): unknown {
-  if (typeof value === "bigint") return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
-  if (value === null || typeof value !== "object") return value;
-  if (isIndexable(value)) return value.items.map(plainData);
-  if (value instanceof Dict && [...value.entries.keys()].every((key) => typeof key === "string")) {
-    return Object.fromEntries([...value.entries].map(([key, item]) => [key, plainData(item)]));
-  }
-  const what = value instanceof Dict ? "dict with other keys than strings" : typeName(value);
-  throw new Uncertain(`it holds a ${what}, not data`);
 }

@@ -3,7 +3,7 @@
 import { posix } from "node:path";
 import { type ProjectReader, quote } from "../../core/sdk.ts";
 import { PythonRegex } from "../patterns/regex.ts";
-import type { Library } from "./interpreter-state.ts";
+import type { Library } from "./interpreter.ts";
 import { native, nativeFunction } from "./native.ts";
 import {
   asInteger,
@@ -32,7 +32,7 @@ export function holdsPlace(data: unknown): boolean {
   );
 }
 
-export function scriptLibrary(reader: ProjectReader): Library {
+export function scriptLibrary(reader: ProjectReader): Omit<Library, "isTool"> {
   const paths = new WeakMap<object, string>();
   const pathOf = (value: Value = null) =>
     (typeof value === "object" && value !== null ? paths.get(value) : undefined) ?? asText(value);

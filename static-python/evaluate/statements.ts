@@ -2,14 +2,15 @@
 
 import { DynametaError, quote, withLocation } from "../../core/sdk.ts";
 import { type Assignment, boundNames, readAssignment } from "../syntax/bindings.ts";
-import type { Expression } from "../syntax/expression.ts";
+import { readImports } from "../syntax/imports.ts";
 import type { Line } from "../syntax/outline.ts";
 import { splitTokens, type Token } from "../syntax/tokens.ts";
-import { assign, evaluate, operate } from "./expressions.ts";
+import type { Expression } from "../syntax/tree.ts";
+import { assign, evaluate, evaluateTokens, operate } from "./expressions.ts";
+import type { Exit, Frame } from "./frame.ts";
 import { defineFunction } from "./functions.ts";
 import { executeImport } from "./imports.ts";
 import { defineNamedTuple } from "./named-tuples.ts";
-import type { Frame } from "./scope.ts";
 import {
   cannot,
   Dict,
@@ -21,9 +22,6 @@ import {
   Uncertain,
   type Value,
 } from "./values.ts";
-
-/** How a block was left early. */
-type Exit = "break" | "continue" | { readonly returned: Value };
 
 const NOT_EVALUATED = ["try", "with", "while", "@", "raise", "global", "nonlocal"];
 
@@ -38,13 +36,9 @@ export async function executeBlock(
   return undefined;
 }
 
-export async function evaluateTokens(tokens: readonly Token[], frame: Frame): Promise<Value> {
-  return evaluate(await frame.module.parse(tokens), frame);
-}
-
 async function atLine<T>(line: Line, frame: Frame, action: () => Promise<T>): Promise<T> {
   try {
-    frame.module.evaluation.budget.spend();
+    frame.budget.spend();
     return await action();
   } catch (error) {
     if (!(error instanceof DynametaError) || error.location !== undefined) throw error;
@@ -59,13 +53,14 @@ async function executeLine(line: Line, frame: Frame): Promise<Exit | undefined> 
   const { keyword } = line;
   if (keyword === "if") return executeIf(line, frame);
   if (keyword === "for") return executeFor(line, frame);
-  if (keyword === "with" && frame.module.evaluation.library) return executeWith(line, frame);
+  if (keyword === "with" && frame.module.interpreter.library) return executeWith(line, frame);
+  if (keyword === "try" && importsTools(line, frame)) return executeBlock(line.body, frame);
   if (keyword === "break" || keyword === "continue") return keyword;
   if (keyword === "return") {
     return { returned: tokens.length === 1 ? null : await evaluateTokens(tokens.slice(1), frame) };
   }
-  if (keyword === "def") await defineFunction(line, frame);
-  else if (keyword === "class") await defineNamedTuple(line, frame);
+  if (keyword === "def") await defineFunction(line, frame, executeBlock);
+  else if (keyword === "class") await defineNamedTuple(line, frame, executeBlock);
   else if (keyword === "import" || keyword === "from") await executeImport(line, frame);
   else if (keyword === "assert") await executeAssert(tokens, frame);
   else if (keyword === "del") await executeDelete(line, frame);
@@ -90,7 +85,7 @@ async function executeFor(line: Line, frame: Frame): Promise<Exit | undefined> {
   const [names = []] = splitTokens(tokens, "in");
   const target = await frame.module.parse(names);
   const iterable = freeze(await evaluateTokens(tokens.slice(names.length + 1), frame));
-  frame.module.evaluation.budget.spend(iterable);
+  frame.budget.spend(iterable);
   for (const item of itemsOf(iterable)) {
     assign(target, item, frame);
     const exit = await executeBlock(line.body, frame);
@@ -98,6 +93,13 @@ async function executeFor(line: Line, frame: Frame): Promise<Exit | undefined> {
     if (typeof exit === "object") return exit;
   }
   return executeBlock(line.nextClause?.body, frame);
+}
+
+/** The tools are installed for a build, so the handlers of such a `try` do not run. */
+function importsTools({ body = [], nextClause }: Line, { module }: Frame): boolean {
+  const isTool = (line: Line) =>
+    module.interpreter.library?.isTool(readImports(module.tokens(line))[0]?.module[0] ?? "");
+  return body.every(isTool) && nextClause?.keyword === "except" && !nextClause.nextClause;
 }
 
 /** `with open(...) as name`. */
@@ -176,7 +178,7 @@ async function growList(expression: Expression, frame: Frame): Promise<boolean> 
 }
 
 function extend(list: Sequence, items: Value, frame: Frame): void {
-  frame.module.evaluation.budget.spend(items);
+  frame.budget.spend(items);
   for (const item of itemsOf(items)) list.append(item);
 }
 

@@ -1,21 +1,36 @@
 import { DynametaError, LIMITS, type Location, limitError } from "../../core/sdk.ts";
-import type { Constant } from "../syntax/expression.ts";
-import type { PythonModule } from "./module.ts";
-import type { Frame } from "./scope.ts";
+import type { Constant } from "../syntax/tree.ts";
 
-export type Value = Constant | Sequence | Dict | Callable | Instance | PythonModule;
+export type Value = Constant | Sequence | Dict | Callable | Instance | Namespace | Imported;
+
+/** `undefined` if the name is not bound. */
+export type Lookup = (name: string) => Promise<Value | Uncertain | undefined>;
+
+/** A module, as other modules see it. */
+export interface Namespace {
+  readonly kind: "module";
+  readonly exported: Lookup;
+}
+
+/** What a function needs of the code that calls it. */
+export interface Caller {
+  readonly budget: { spend(...values: Value[]): void };
+  readonly callDepth: number;
+  /** A module's globals, as they are while the calling code runs. */
+  globalsOf(module: Namespace): Lookup;
+}
 
 export interface Callable {
   readonly kind: "function";
   readonly name: string;
-  call(positional: Value[], keywords: Map<string, Value>, caller: Frame): Promise<Value> | Value;
+  call(positional: Value[], keywords: Map<string, Value>, caller: Caller): Promise<Value> | Value;
 }
 
 /** An object of which only some attributes are known. Nothing that we run changes them. */
 export interface Instance {
   readonly kind: "object";
   readonly name: string;
-  attribute(name: string, caller: Frame): Promise<Value | undefined> | Value | undefined;
+  attribute(name: string, caller: Caller): Promise<Value | undefined> | Value | undefined;
   readonly items?: () => Value[];
   /** Only an open file has it. */
   readonly close?: () => void;
@@ -29,6 +44,27 @@ export function isInstance(value: Value): value is Instance {
 export class Uncertain extends DynametaError {
   constructor(reason: string, location?: Location, notes?: readonly string[]) {
     super(reason, { location, notes });
+  }
+}
+
+export interface GivenArgument {
+  readonly keyword: string | undefined;
+  /** Plain data, in which `Imported` may stand. */
+  readonly value: unknown;
+  readonly location: Location;
+}
+
+/** A part of a build tool, which is not run: its dotted name, and its arguments if it is called. */
+export class Imported {
+  readonly kind = "imported";
+  readonly name: string;
+  readonly location: Location;
+  readonly arguments: readonly GivenArgument[] | undefined;
+
+  constructor(name: string, location: Location, given?: readonly GivenArgument[]) {
+    this.name = name;
+    this.location = location;
+    this.arguments = given;
   }
 }
 
@@ -119,6 +155,7 @@ export function storable(value: Value): Value {
 
 /** Whether code that gets hold of `value` could change it. */
 export function isMutable(value: Value): boolean {
+  if (value instanceof Imported) return value.arguments !== undefined;
   return value instanceof Container && (typeName(value) !== "tuple" || value.holdsMutable);
 }
 
@@ -192,4 +229,15 @@ export function joinTexts(texts: Iterable<string>, separator = ""): string {
     parts.push(text);
   }
   return parts.join(separator);
+}
+
+export function plainData(value: Value): unknown {
+  if (typeof value === "bigint") return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+  if (value === null || typeof value !== "object" || value instanceof Imported) return value;
+  if (isIndexable(value)) return value.items.map(plainData);
+  if (value instanceof Dict && [...value.entries.keys()].every((key) => typeof key === "string")) {
+    return Object.fromEntries([...value.entries].map(([key, item]) => [key, plainData(item)]));
+  }
+  const what = value instanceof Dict ? "dict with other keys than strings" : typeName(value);
+  throw new Uncertain(`it holds a ${what}, not data`);
 }

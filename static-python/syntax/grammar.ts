@@ -6,12 +6,13 @@
 import type { SyntaxNode } from "@lezer/common";
 import { parser } from "@lezer/python";
 import { LIMITS, limitError } from "../../core/sdk.ts";
-import { atom, constant, type Expression, type Loop, unsupported } from "./expression.ts";
 import { decodeEscapes, stringOpening } from "./literals.ts";
+import { atom, constant, type Expression, type Loop, unsupported } from "./tree.ts";
 
 const LOGICAL_OPERATORS = ["and", "or", "not", "in", "is", "CompareOp"];
 
-export function parseWithGrammar(expression: string): Expression {
+/** `start` is where the text stands in its file. */
+export function parseWithGrammar(expression: string, start = 0): Expression {
   const text = `(${expression})`;
   let root: SyntaxNode | null | undefined;
   try {
@@ -19,15 +20,19 @@ export function parseWithGrammar(expression: string): Expression {
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
-  return root?.to === text.length ? new Converter(text).convert(root) : unsupported("this syntax");
+  return root?.to === text.length
+    ? new Converter(text, start - 1).convert(root)
+    : unsupported("this syntax");
 }
 
 class Converter {
   readonly #text: string;
+  readonly #offset: number;
   #depth = 0;
 
-  constructor(text: string) {
+  constructor(text: string, offset: number) {
     this.#text = text;
+    this.#offset = offset;
   }
 
   convert(node: SyntaxNode | undefined): Expression {
@@ -37,7 +42,7 @@ class Converter {
     }
     const expression = this.#convert(node, childrenOf(node));
     this.#depth--;
-    return expression;
+    return { ...expression, start: this.#offset + node.from, end: this.#offset + node.to };
   }
 
   #convert(node: SyntaxNode, children: SyntaxNode[]): Expression {

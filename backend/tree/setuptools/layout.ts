@@ -8,7 +8,12 @@ import {
 } from "../../../core/diagnostics/diagnostic.ts";
 import { statIfExists } from "../../../core/files/project-files.ts";
 import type { OpenedProject } from "../../../core/resolve/opened.ts";
-import { type Declared, type Find, readDeclared } from "./declared.ts";
+import {
+  type Declared,
+  type Find,
+  readDeclared,
+} from "../../../dialects/setuptools/file-settings.ts";
+import { openedSetuptools } from "../../../dialects/setuptools/project.ts";
 import { findFlatModules, findFlatPackages, findModules, findPackages } from "./find.ts";
 
 interface Packages {
@@ -32,7 +37,8 @@ export async function readSetuptoolsLayout(
   warn: Warn,
 ): Promise<SetuptoolsLayout> {
   const { root, pyproject } = project;
-  const { declared, locate } = await readDeclared(project, warn);
+  const setuptools = openedSetuptools(project);
+  const { declared, locate } = await readDeclared(setuptools, warn);
   const { packages = [], "py-modules": modules = [], "package-dir": directories } = declared;
   let found: Packages;
   if (declared.packages === undefined && declared["py-modules"] === undefined) {
@@ -43,13 +49,7 @@ export async function readSetuptoolsLayout(
   } else {
     found = { ...search(root, packages.find, directories), modules };
   }
-  return { ...found, declared, hasTrackedSources: usesSetuptoolsScm(project) };
-}
-
-function usesSetuptoolsScm({ pyproject, files }: OpenedProject): boolean {
-  if (pyproject.get("tool", "setuptools_scm") !== undefined) return true;
-  const script = files.exists("setup.py") ? files.readText("setup.py", "python") : "";
-  return /^[^#\n]*\buse_scm_version\b/m.test(script);
+  return { ...found, declared, hasTrackedSources: await setuptools.listsTrackedFiles() };
 }
 
 /** The absolute directory of a dotted package, which need not exist. `""` gives the import root. */

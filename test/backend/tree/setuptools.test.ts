@@ -170,3 +170,14 @@ test("`use_scm_version` in setup.py makes tracked files package data too", async
   commitAll(root, "v1.0");
   t.deepEqual(await wheelFiles(root), list("demo/__init__.py demo/tracked.txt"));
 });
+
+test("the setup.py of a hatch project does not choose its files", async (t) => {
+  const files = {
+    ...emptyFiles("demo/__init__.py other/x.py"),
+    "setup.py": "setup(packages=['other'])",
+  };
+  t.deepEqual(await wheelFiles(makeProject({ files })), ["other/x.py"]);
+  t.deepEqual(await wheelFiles(makeProject({ backend: "hatchling.build", files })), [
+    "demo/__init__.py",
+  ]);
+});

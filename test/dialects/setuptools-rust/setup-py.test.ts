@@ -73,6 +73,11 @@ def main():
   t.regex(plan.commands[1], /--profile=dev/);
 });
 
+test("extensions may be made by a comprehension", async (t) => {
+  const plan = await planOf(`${IMPORTS}setup(rust_extensions=[RustExtension(n) for n in "ab"])`);
+  t.deepEqual(plan.names, ["a", "b"]);
+});
+
 test("tables take the place of setup.py, and an override can add to it", async (t) => {
   const computed = `${IMPORTS}setup(rust_extensions=find())`;
   const tables = await planOf(computed, '[[tool.setuptools-rust.ext-modules]]\ntarget = "b"');
@@ -90,21 +95,23 @@ test("what only running the script would tell is refused at its line", async (t)
   const one = 'all = [RustExtension("a")]\n';
   const doubled = Array.from({ length: 30 }, (_, n) => `a${n + 1} = a${n} + a${n}`).join("; ");
   const cases = [
-    [`all = [RustExtension("a",\n debug=env("D"))]${use}`, /`env` is not set by a plain/, 4],
-    [`import os\nall = [RustExtension("a", debug=os.getenv("D"))]${use}`, /from `os.getenv`/, 4],
-    [`${one}if x: all = []${use}`, /`all` is set more than once/, 4],
-    [`${one}all += []${use}`, /`all` is set more than once/, 4],
+    [`all = [RustExtension("a",\n debug=env("D"))]${use}`, /`env` is neither defined/, 4],
+    [
+      `import os\nall = [RustExtension("a", debug=os.getenv("D"))]${use}`,
+      /`os.getenv` is not evaluated/,
+      4,
+    ],
+    [`${one}if x: all = []${use}`, /`all` may be assigned here/, 4],
     [`${one}all.append(1)${use}`, /`all` may be changed here/, 4],
     [`${one}for e in all: e.debug = True${use}`, /`all` may be changed here/, 4],
-    [`${one}def f(all): setup(rust_extensions=all)`, /`all` is set more than once/, 4],
-    [`${one}setup(rust_extensions=all if x else [])`, /`all if x else \[\]` is computed/, 4],
+    [`${one}def f(all): setup(rust_extensions=all)`, /called inside a block/, 4],
+    [`${one}setup(rust_extensions=all if x else [])`, /`x` is neither defined/, 4],
     [`${one}setup(rust_extensions=all)\nsetup()`, /more than one place/, 4],
-    [`all = [RustExtension(n) for n in "ab"]${use}`, /is computed/, 3],
-    [`all = [RustExtension("a", **more)]${use}`, /`\*\*more` is computed/, 3],
-    [`from mine import Other\nall = [Other("a")]${use}`, /`mine.Other` is no call of/, 4],
+    [`all = [RustExtension("a", **more)]${use}`, /`\*\*` here/, 3],
+    [`from mine import Other\nall = [Other("a")]${use}`, /`Other` comes from `mine`/, 4],
     [`all = [RustExtension("a", strip=Binding.No)]${use}`, /takes `strip` from/, 3],
     [`\n${one}setup(**{"rust_extensions": all})`, /not given `rust_extensions` by name/, 5],
-    [`all = [all]${use}`, /past the limit/, 3],
+    [`all = [all]${use}`, /holds a function/, 4],
     [`a0 = "a"; ${doubled}; all = [a30]${use}`, /past the limit/, 3],
   ];
   for (const [script, cause, line] of cases) {

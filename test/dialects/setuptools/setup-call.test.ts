@@ -1,8 +1,11 @@
 import test from "ava";
-import { scanSetupPy } from "../../../dialects/setuptools/scan-setup-py.ts";
+import { openProject } from "../../../dialects/resolve.ts";
+import { openedSetuptools } from "../../../dialects/setuptools/project.ts";
+import { scratchDirectory, writeFiles } from "../../support/project.ts";
 
 async function scan(text) {
-  const { keywords, hidden } = await scanSetupPy(text, "/demo/setup.py");
+  const opened = openProject(writeFiles(scratchDirectory(), { "setup.py": text }));
+  const { keywords, hidden } = await openedSetuptools(opened).setupCall();
   const entries = [...keywords].map(([name, { location, value }]) => [
     name,
     [location.line, value],

@@ -1,0 +1,117 @@
+/** A setuptools project's three files, each read once however many ask. */
+
+import { join } from "node:path";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { readerOf } from "../../core/resolve/session.ts";
+import { isTable, type Location, type ProjectReader, type TomlDocument } from "../../core/sdk.ts";
+import type { Config } from "../../static-python/configparser.ts";
+import type { SetupCall, SetupKeyword } from "./setup-call.ts";
+
+export interface ProjectTree extends ProjectReader {
+  readonly pyproject: TomlDocument;
+}
+
+/** A setting, from whichever file. Its value is the reason, if only running setup.py could tell. */
+export interface Given {
+  readonly value: unknown;
+  readonly location: Location;
+}
+
+const projects = new WeakMap<TomlDocument, SetuptoolsProject>();
+
+export function setuptoolsProject(tree: ProjectTree): SetuptoolsProject {
+  const project = projects.get(tree.pyproject) ?? new SetuptoolsProject(tree);
+  projects.set(tree.pyproject, project);
+  return project;
+}
+
+export function openedSetuptools({ files, pyproject }: OpenedProject): SetuptoolsProject {
+  return setuptoolsProject({ ...readerOf(files), pyproject });
+}
+
+/**
+ * Whether `setup.py` or `setup.cfg` speak for the project. Those of a maturin project do not: they
+ * configure linters, or tell dependency scanners a name.
+ */
+export async function hasSetupFiles(
+  tree: ProjectTree & { readonly builder: string },
+): Promise<boolean> {
+  const { exists, readText, pyproject, builder } = tree;
+  const isOurs = builder === "dynameta" && pyproject.get("tool", "maturin") === undefined;
+  if (builder !== "setuptools" && !isOurs) return false;
+  if (await exists("setup.py")) return true;
+  if (!(await exists("setup.cfg"))) return false;
+  return /^[ \t]*\[(?:metadata|options|egg_info)\b/m.test(await readText("setup.cfg"));
+}
+
+/** The dotted name of the build tool's function whose result the keyword is given. */
+export function calledName(keyword: SetupKeyword | undefined): string | undefined {
+  return keyword?.call?.name;
+}
+
+export class SetuptoolsProject {
+  readonly #tree: ProjectTree;
+  #script: Promise<string> | undefined;
+  #call: Promise<SetupCall> | undefined;
+  #config: Promise<Config> | undefined;
+
+  constructor(tree: ProjectTree) {
+    this.#tree = tree;
+  }
+
+  get pyproject(): TomlDocument {
+    return this.#tree.pyproject;
+  }
+
+  /** The text of setup.py, or none. A search of it is much cheaper than `setupCall`. */
+  script(): Promise<string> {
+    const { exists, readText } = this.#tree;
+    this.#script ??= exists("setup.py").then((is) => (is ? readText("setup.py", "python") : ""));
+    return this.#script;
+  }
+
+  setupCall(): Promise<SetupCall> {
+    this.#call ??= this.script().then(async (text) =>
+      text === ""
+        ? { keywords: new Map(), hidden: undefined }
+        : (await import("./setup-call.ts")).readSetupCall(this.#tree),
+    );
+    return this.#call;
+  }
+
+  setupCfg(): Promise<Config> {
+    const { root, exists, readText } = this.#tree;
+    this.#config ??= exists("setup.cfg").then(async (isThere) => {
+      if (!isThere) return new Map();
+      const { parseConfig } = await import("../../static-python/configparser.ts");
+      return parseConfig(await readText("setup.cfg"), join(root, "setup.cfg"));
+    });
+    return this.#config;
+  }
+
+  /** setuptools-scm makes every file that git tracks a source file. */
+  async listsTrackedFiles(): Promise<boolean> {
+    if (this.pyproject.get("tool", "setuptools_scm") !== undefined) return true;
+    return /^[^#\n]*\buse_scm_version\b/m.test(await this.script());
+  }
+
+  /** An option of one of setuptools' commands, such as `py_limited_api` of `bdist_wheel`. */
+  async commandOption(command: string, option: string): Promise<Given | undefined> {
+    const spellings = (name: string) => [name, name.replaceAll("_", "-")];
+    for (const path of spellings(command).flatMap((c) => spellings(option).map((o) => [c, o]))) {
+      const value = this.pyproject.get("tool", "distutils", ...path);
+      if (value !== undefined)
+        return { value, location: this.pyproject.locate("tool", "distutils", ...path) };
+    }
+    const section = (await this.setupCfg()).get(command);
+    const inCfg = spellings(option)
+      .map((name) => section?.get(name))
+      .find(Boolean);
+    if (inCfg !== undefined || !(await this.script()).includes(option)) return inCfg;
+    const given = (await this.setupCall()).keywords.get("options");
+    const below = (table: unknown, key: string) =>
+      table instanceof Error ? table : isTable(table) ? table[key] : undefined;
+    const value = below(below(given?.partial, command), option) ?? undefined;
+    return given && value !== undefined ? { value, location: given.location } : undefined;
+  }
+}

@@ -1,0 +1,12 @@
+import { hasTool, type Tool } from "../shared/tool.ts";
+import { hasSetupFiles } from "./project.ts";
+
+export const setuptools: Tool = {
+  name: "setuptools",
+  backends: ["setuptools.build_meta", "scikit_build_core.setuptools.build_meta"],
+  requirement: "setuptools",
+  readBy: ["setuptools"],
+  applies: (context) =>
+    hasTool(context, "setuptools.dynamic", "setuptools.license-files") || hasSetupFiles(context),
+  load: () => import("./dialect.ts"),
+};
