@@ -1,2 +1,0 @@
-export { runProgram as supervise } from "./run.ts";
-export { killedError } from "./start.ts";
