@@ -19,13 +19,13 @@ type HookRequest = BuildRequest & Pick<HookCall, "metadataDirectory">;
 
 const HOOKS = {
   get_requires_for_build_sdist: requiresForSdist,
-  get_requires_for_build_wheel: (request: HookRequest) => requiresForWheel(request, false),
-  get_requires_for_build_editable: (request: HookRequest) => requiresForWheel(request, true),
-  prepare_metadata_for_build_wheel: (request: HookRequest) => prepare(request, false),
-  prepare_metadata_for_build_editable: (request: HookRequest) => prepare(request, true),
+  get_requires_for_build_wheel: requiresForWheel,
+  get_requires_for_build_editable: requiresForWheel,
+  prepare_metadata_for_build_wheel: prepare,
+  prepare_metadata_for_build_editable: prepare,
   build_sdist: sdist,
-  build_wheel: (request: HookRequest) => wheel(request, false),
-  build_editable: (request: HookRequest) => wheel(request, true),
+  build_wheel: wheel,
+  build_editable: wheel,
 };
 
 async function requiresForSdist(request: HookRequest): Promise<string[]> {
@@ -34,14 +34,14 @@ async function requiresForSdist(request: HookRequest): Promise<string[]> {
   return buildRequirements(openProject(path), { state: "sdist", settings, environment, python });
 }
 
-async function requiresForWheel(request: HookRequest, editable: boolean): Promise<string[]> {
+async function requiresForWheel(request: HookRequest): Promise<string[]> {
   const { wheelRequirements } = await import("./wheel/requires.ts");
-  return wheelRequirements({ ...request, editable });
+  return wheelRequirements(request);
 }
 
-async function prepare(request: HookRequest, editable: boolean): Promise<string> {
+async function prepare(request: HookRequest): Promise<string> {
   const { prepareMetadata } = await import("./wheel/prepare.ts");
-  return basename(await prepareMetadata({ ...request, editable }));
+  return basename(await prepareMetadata(request));
 }
 
 async function sdist(request: HookRequest): Promise<string> {
@@ -49,9 +49,9 @@ async function sdist(request: HookRequest): Promise<string> {
   return basename(await buildSdist(request));
 }
 
-async function wheel(request: HookRequest, editable: boolean): Promise<string> {
+async function wheel(request: HookRequest): Promise<string> {
   const { buildWheel } = await import("./wheel/build.ts");
-  return basename(await buildWheel({ ...request, editable }));
+  return basename(await buildWheel(request));
 }
 
 /** `python -m build --config-json` can pass any JSON. A number has lost its spelling, as in 1.10. */
@@ -74,6 +74,7 @@ export async function runHook({ hook, ...call }: HookCall): Promise<string | str
       settings: readSettings(call.settings),
       path: process.cwd(),
       caller: "frontend",
+      editable: hook.endsWith("editable"),
       environment: process.env,
       onWarning: printDiagnostic,
       onStatus: printStatus,

@@ -1,5 +1,4 @@
 import type { Dialect, DialectContext, TomlDocument } from "../core/sdk.ts";
-import { hasSetupFiles } from "./backends.ts";
 import { dynamicMetadata } from "./dynamic-metadata/tool.ts";
 import { flit } from "./flit/tool.ts";
 import { hatch } from "./hatch/tool.ts";
@@ -7,19 +6,10 @@ import { cargoFallback, maturin } from "./maturin/tool.ts";
 import { pdm } from "./pdm/tool.ts";
 import { poetry } from "./poetry/tool.ts";
 import { scikitBuild } from "./scikit-build/tool.ts";
+import { setuptools } from "./setuptools/tool.ts";
 import { setuptoolsScm } from "./setuptools-scm/tool.ts";
 import { hasTool, requires, type Tool } from "./shared/tool.ts";
 import { versionPlugins } from "./version-plugin.ts";
-
-const setuptools: Tool = {
-  name: "setuptools",
-  backends: ["setuptools.build_meta", "scikit_build_core.setuptools.build_meta"],
-  requirement: "setuptools",
-  readBy: ["setuptools"],
-  applies: (context) =>
-    hasTool(context, "setuptools.dynamic", "setuptools.license-files") || hasSetupFiles(context),
-  load: () => import("./setuptools/dialect.ts"),
-};
 
 const foreignBackend: Tool = {
   name: "unknown",

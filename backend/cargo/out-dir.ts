@@ -1,11 +1,11 @@
 import { constants, copyFileSync, readdirSync, realpathSync } from "node:fs";
 import { join, posix } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { Glob } from "../../core/files/glob.ts";
 import { statIfExists } from "../../core/files/project-files.ts";
 import { reading } from "../archive/content.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { OutDirRule, RustUnit } from "../config/build-plan.ts";
-import { Glob } from "../tree/wildcard.ts";
 
 const LISTED_NAMES = 10;
 

@@ -43,7 +43,7 @@ export function reading<T>(path: string, action: () => T): T {
   }
 }
 
-/** For a question to the file system where any fault means "no". */
+/** For a question where any fault means "no". */
 export function attempt<T>(action: () => T): T | undefined {
   try {
     return action();

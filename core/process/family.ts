@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { attempt } from "../files/paths.ts";
 import {
   type ChildProcess,
   runProgramSync,
@@ -119,11 +120,7 @@ function linesOfPs(): string[] {
 
 /** A tool that fails must not hide why the family is being stopped. */
 function outputOf(tool: string, args: readonly string[]): string {
-  try {
-    return runProgramSync(tool, args).stdout;
-  } catch {
-    return "";
-  }
+  return attempt(() => runProgramSync(tool, args).stdout) ?? "";
 }
 
 function hasFamily(pid: number, family: string): boolean {
@@ -131,11 +128,7 @@ function hasFamily(pid: number, family: string): boolean {
 }
 
 function readProc(pid: number | string, file: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, "latin1");
-  } catch {
-    return "";
-  }
+  return attempt(() => readFileSync(`/proc/${pid}/${file}`, "latin1")) ?? "";
 }
 
 function send(pid: number, signal: NodeJS.Signals): void {

@@ -1,5 +1,6 @@
 import { isAbsolute } from "node:path";
 import { DynametaError } from "../diagnostics/diagnostic.ts";
+import { attempt } from "../files/paths.ts";
 import { isTable } from "../files/toml.ts";
 
 /** The file at the top of our sdists that carries what a later build cannot find out again. */
@@ -35,7 +36,7 @@ export function toJson(value: unknown, indent = 0): string {
 }
 
 export function readRecord(text: string, file: string): SdistRecord {
-  const content = parseOrUndefined(text);
+  const content = attempt((): unknown => JSON.parse(text));
   if (isTable(content) && typeof content.format === "number" && content.format > FORMAT) {
     throw new DynametaError(`this sdist is in format ${content.format}, from a later dynameta`, {
       location: { file },
@@ -52,14 +53,6 @@ export function readRecord(text: string, file: string): SdistRecord {
     location: { file },
     help: "unpack the sdist again, and leave this file as it is",
   });
-}
-
-function parseOrUndefined(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function isPathBelow(path: unknown): path is string {

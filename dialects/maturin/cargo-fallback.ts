@@ -1,7 +1,7 @@
 import { FIELDS, type Field, relativePosix, Source } from "../../core/sdk.ts";
 import { CARGO_FIELDS } from "../../providers/cargo/fields.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
-import { hasSetupFiles } from "../backends.ts";
+import { hasSetupFiles } from "../setuptools/project.ts";
 import type { ToolDialect } from "../shared/tool.ts";
 
 /** Fields that maturin fills from Cargo.toml whether or not they are listed in `dynamic`. */

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { basename, dirname, join, posix, resolve } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
+import { Glob } from "../../../core/files/glob.ts";
 import { relativePosix } from "../../../core/files/project-files.ts";
-import { hasWildcard } from "../../../core/files/wildcard.ts";
+import { hasWildcard, nameMatcher } from "../../../core/files/wildcard.ts";
 import { reading } from "../../archive/content.ts";
 import type { Entry } from "../../archive/entry.ts";
 import type { Selection } from "../selection.ts";
-import { Glob, nameMatcher } from "../wildcard.ts";
 import { packageDirectory, type SetuptoolsLayout } from "./layout.ts";
 import { applyManifestIn } from "./manifest-in.ts";
 

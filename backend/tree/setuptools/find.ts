@@ -3,10 +3,10 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isInside, statIfExists } from "../../../core/files/project-files.ts";
+import { nameMatcher } from "../../../core/files/wildcard.ts";
 import type { Find } from "../../../dialects/setuptools/file-settings.ts";
 import { reading } from "../../archive/content.ts";
 import { holdsClutter, isClutter } from "../clutter.ts";
-import { nameMatcher } from "../wildcard.ts";
 
 /** Top-level names that automatic discovery takes for no part of the distribution. */
 const RESERVED =

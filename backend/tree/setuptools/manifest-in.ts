@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { DynametaError, located, quote } from "../../../core/diagnostics/diagnostic.ts";
+import { Glob } from "../../../core/files/glob.ts";
 import { relativePosix } from "../../../core/files/project-files.ts";
 import type { Selection } from "../selection.ts";
-import { Glob } from "../wildcard.ts";
 
 type Expand = (words: readonly string[]) => string[];
 

@@ -1,2 +1,0 @@
-export { Glob } from "../../core/files/glob.ts";
-export { nameMatcher } from "../../core/files/wildcard.ts";

@@ -1,1 +1,0 @@
-export { captureProgram, lastLines, type ProgramResult } from "./run.ts";

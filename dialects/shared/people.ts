@@ -1,1 +1,0 @@
-export { separatePeople } from "../../providers/text/people.ts";

@@ -1,1 +1,0 @@
-export { contentTypeOption } from "../option.ts";
