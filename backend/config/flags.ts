@@ -28,9 +28,18 @@ export const COMPILE_FLAGS = {
     help: "pyo3, pyo3-ffi, cffi, uniffi or bin",
   },
   "manifest-path": { short: "m", value: "FILE", help: "The crate's Cargo.toml" },
-  target: { value: "TRIPLE", help: "Build for this target" },
+  target: { value: "TRIPLE", multiple: true, help: "Build for this target" },
   "target-dir": { value: "DIR", help: "Cargo's target directory" },
   strip: { help: "Strip symbols" },
+  pgo: { help: "Optimise with a profile from `pgo-command`" },
+  "generate-stubs": { help: "Write type stubs from what PyO3 embeds in the binary" },
+  "compression-method": {
+    value: "METHOD",
+    choices: ["deflated", "stored", "bzip2", "zstd"],
+    help: "How the wheel is compressed: deflated or stored",
+  },
+  "compression-level": { value: "N", help: "From 0, the fastest, to 9, the smallest" },
+  "compression-enable-large-file-support": { help: "No effect: Zip64 is used where it is needed" },
   locked: { help: "Require that Cargo.lock is up to date" },
   frozen: { help: "Both --locked and --offline" },
   offline: { help: "Keep cargo off the network" },
@@ -48,6 +57,8 @@ export const COMPILE_FLAGS = {
 /** The flags of `maturin build` that decide what is in a wheel. */
 export const WHEEL_FLAGS = {
   interpreter: { short: "i", value: "PYTHON", multiple: true, help: "Build for this Python" },
+  "find-interpreter": { short: "f", help: "Build for each Python that `requires-python` admits" },
+  zig: { help: "Link with zig, for another platform or an older glibc" },
   compatibility: {
     value: "TAG",
     multiple: true,
@@ -60,6 +71,8 @@ export const WHEEL_FLAGS = {
     help: "For outside libraries: repair, check, warn or skip",
   },
   "skip-auditwheel": { help: "An older form of --auditwheel=skip" },
+  "include-debuginfo": { help: "Pack the .pdb, .dSYM or .dwp files too" },
+  "sbom-include": { value: "FILE", multiple: true, help: "Add a file to .dist-info/sboms" },
   ...COMPILE_FLAGS,
 } as const satisfies Record<string, Flag>;
 
@@ -76,20 +89,7 @@ export type BuildFlags = {
   readonly [Name in keyof typeof WHEEL_FLAGS]?: ValueOf<(typeof WHEEL_FLAGS)[Name]>;
 } & { readonly "rustc-args"?: readonly string[] };
 
-/** Flags of maturin's that we refuse, and what to do instead. */
-const UNSUPPORTED_FLAGS: ReadonlyMap<string, string> = new Map([
-  ["zig", "set up a cross linker in .cargo/config.toml, or build in a manylinux container"],
-  ["pgo", "pass `-Cprofile-use` in RUSTFLAGS"],
-  ["find-interpreter", "name each interpreter with `-i`"],
-  ["generate-stubs", "generate the stubs beforehand, and keep them in the package"],
-  ["include-debuginfo", "set `debug` in the Cargo profile, and leave `split-debuginfo` off"],
-  ["sbom-include", "list the files under `sbom.include` in [tool.dynameta]"],
-  ["compression-method", "remove it: wheels are always deflated"],
-  ["compression-level", "remove it: wheels are always deflated at the default level"],
-  ["compression-enable-large-file-support", "remove it: Zip64 is used whenever it is needed"],
-]);
-
-const SEVERAL_VALUES = new Set(["interpreter", "compatibility", "manylinux"]);
+const SEVERAL_VALUES = new Set(["interpreter", "compatibility", "manylinux", "sbom-include"]);
 
 /** The flags in `-C build-args=...` or, under a frontend, in `MATURIN_PEP517_ARGS`. */
 export async function readBuildArguments(request: BuildRequest): Promise<BuildFlags> {
@@ -140,7 +140,6 @@ function inPlainForm(words: readonly string[]): string[] {
   let open: string | undefined;
   for (const [index, word] of words.entries()) {
     const name = word === "-i" ? "interpreter" : /^--([^=]+)/.exec(word)?.[1];
-    refuseUnsupported(word === "-f" ? "find-interpreter" : name);
     if (word.startsWith("-")) open = word.includes("=") ? undefined : name;
     const strip = /^--strip[= ](true|false)$/.exec(open === "strip" ? `--strip ${word}` : word);
     if (strip !== null) plain.push(strip[1] === "true" ? "--strip" : "--no-strip");
@@ -150,10 +149,4 @@ function inPlainForm(words: readonly string[]): string[] {
     else if (words[index + 1]?.startsWith("-") !== false) plain.push(word);
   }
   return plain;
-}
-
-function refuseUnsupported(name: string | undefined): void {
-  const help = UNSUPPORTED_FLAGS.get(name ?? "");
-  if (help === undefined) return;
-  throw new DynametaError(`maturin's flag \`--${name}\` is not supported`, { help });
 }

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { option } from "../../providers/option.ts";
+import { generateCiSchema } from "../ci/schema.ts";
 import { AUDIT_MODES, BINDINGS } from "./flags.ts";
 
 export const strings = v.array(v.string());
@@ -92,19 +93,15 @@ export const MATURIN_ENTRIES = {
   "include-import-lib": option(v.boolean(), "On Windows, pack the import library too"),
   sbom: option(
     v.strictObject({
-      include: v.optional(strings),
-      rust: v.optional(v.boolean()),
-      auditwheel: v.optional(v.boolean()),
+      include: option(strings, "Files of your own for `.dist-info/sboms`"),
+      rust: option(v.boolean(), "Describe the crates that were built; true by default"),
+      auditwheel: option(v.boolean(), "Describe the libraries that a repair copies in"),
     }),
-    "`include` lists files for `.dist-info/sboms`; no SBOM is generated",
+    "The software bills of materials in the wheel",
   ),
+  "pgo-command": option(v.string(), "The shell command that trains a `--pgo` build"),
+  "pgo-dependency-group": option(v.string(), "The dependency group that `pgo-command` needs"),
+  "generate-ci": option(generateCiSchema, "Settings of `dynameta generate-ci`"),
 };
-
-/** Keys of maturin's that change nothing here, and what to do instead. */
-export const UNIMPLEMENTED_KEYS: ReadonlyMap<string, string> = new Map([
-  ["pgo-command", "for profile-guided builds, pass `-Cprofile-use` in RUSTFLAGS"],
-  ["pgo-dependency-group", "for profile-guided builds, pass `-Cprofile-use` in RUSTFLAGS"],
-  ["generate-ci", "only `maturin generate-ci` reads it; remove it if you no longer run that"],
-]);
 
 export const maturinSchema = v.strictObject(MATURIN_ENTRIES);

@@ -1,6 +1,6 @@
-import { located, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import { located } from "../../core/diagnostics/diagnostic.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
-import type { BuildState } from "../../core/resolve/provider.ts";
+import type { BuildState, Environment } from "../../core/resolve/provider.ts";
 import { type BuildRequest, warnerOf } from "../request.ts";
 import type { TreePlan } from "../tree/plan.ts";
 import type { BuildPlan } from "./build-plan.ts";
@@ -30,7 +30,11 @@ export async function planBuild(
   const flags =
     state === "sdist"
       ? {}
-      : { ...variableFlags(request, warn), ...(await readBuildArguments(request)), ...givenFlags };
+      : {
+          ...variableFlags(request.environment),
+          ...(await readBuildArguments(request)),
+          ...givenFlags,
+        };
   await checkCompatibility(settings, flags);
   const editable = state === "editable" || state === "metadata_editable";
   const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
@@ -39,14 +43,11 @@ export async function planBuild(
 }
 
 /** The flags that maturin also reads from variables. */
-function variableFlags({ environment }: BuildRequest, warn: Warn): BuildFlags {
-  const { MATURIN_STRIP, MATURIN_PGO } = environment;
-  if (isTruthy(MATURIN_PGO)) {
-    warn("MATURIN_PGO has no effect: dynameta does not implement it", {
-      help: "for profile-guided builds, pass `-Cprofile-use` in RUSTFLAGS",
-    });
-  }
-  return MATURIN_STRIP ? { strip: isTruthy(MATURIN_STRIP) } : {};
+function variableFlags({ MATURIN_STRIP, MATURIN_PGO }: Environment): BuildFlags {
+  return {
+    ...(MATURIN_STRIP && { strip: isTruthy(MATURIN_STRIP) }),
+    ...(MATURIN_PGO && { pgo: isTruthy(MATURIN_PGO) }),
+  };
 }
 
 /** A misspelt tag should not cost a compile before it is reported. */

@@ -2,21 +2,24 @@ import * as v from "valibot";
 import { type Location, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import { checkSchemaSync } from "../../core/diagnostics/schema.ts";
 import { suggest } from "../../core/diagnostics/suggest.ts";
-import type { KeyPath, Table, TomlDocument } from "../../core/files/toml.ts";
+import type { KeyPath, TomlDocument } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { setuptoolsRustTable } from "../../dialects/setuptools-rust/table.ts";
 import { type ForeignTable, toolTable } from "../../dialects/shared/foreign-table.ts";
 import { prerequisitesSchema } from "../prerequisites/schema.ts";
 import { EXTENSION_ENTRIES, setuptoolsRustSchema } from "./extension-schema.ts";
-import { MATURIN_ENTRIES, maturinSchema, UNIMPLEMENTED_KEYS } from "./maturin-schema.ts";
+import { MATURIN_ENTRIES, maturinSchema } from "./maturin-schema.ts";
 import { type AppliedOverrides, applyOverrides } from "./overrides/apply.ts";
 import type { BuildFacts } from "./overrides/facts.ts";
 import { OUTCOME_ENTRIES } from "./overrides/schema.ts";
+import { OWN_ENTRIES } from "./own-schema.ts";
+import { withoutUnknownKeys } from "./unknown-keys.ts";
 
 /** `[tool.dynameta]`, apart from `dynamic` and `overrides`. */
 export const buildSettingsSchema = v.strictObject({
   ...MATURIN_ENTRIES,
   ...EXTENSION_ENTRIES,
+  ...OWN_ENTRIES,
   ...OUTCOME_ENTRIES,
   prerequisites: v.optional(prerequisitesSchema),
 });
@@ -51,14 +54,10 @@ export async function readSettings(
   const foreign = forSetuptools ? [forMaturin, forSetuptools] : [forMaturin];
   const applied = await applyOverrides(pyproject, facts, buildSettingsSchema.entries, foreign);
   const { dynamic: _, ...table } = applied.table;
-  const own = checkSchemaSync(
-    buildSettingsSchema,
-    implementedPart(table, applied.locateKey, warn),
-    {
-      name: "[tool.dynameta]",
-      locate: applied.locateKey,
-    },
-  );
+  const own = checkSchemaSync(buildSettingsSchema, table, {
+    name: "[tool.dynameta]",
+    locate: applied.locateKey,
+  });
   const settings: BuildSettings = {
     values: { ...maturin, ...setuptoolsRust, ...own },
     facts,
@@ -70,13 +69,6 @@ export async function readSettings(
       return (key in maturin ? forMaturin : (forSetuptools ?? forMaturin)).locate([key, ...below]);
     },
   };
-  for (const key of ["rust", "auditwheel"] as const) {
-    if (settings.values.sbom?.[key] !== true) continue;
-    warn(`\`sbom.${key}\` has no effect: dynameta generates no SBOM`, {
-      location: settings.locate("sbom", key),
-      help: "generate one with cargo-cyclonedx, and list it under `sbom.include`",
-    });
-  }
   warnOfMisspeltSettings(pyproject, facts, warn);
   return settings;
 }
@@ -97,32 +89,15 @@ function subjectOf({ name, locateKey }: ForeignTable) {
 }
 
 /** maturin passes over keys that it does not know, so real projects have them: they only warn. */
-function knownPart({ table: whole, locateKey: locate }: ForeignTable, warn: Warn): Table {
-  const table = implementedPart(whole, locate, warn);
-  for (const key of Object.keys(table)) {
-    if (Object.hasOwn(MATURIN_ENTRIES, key)) continue;
-    delete table[key];
-    warn(`unknown key ${quote(key)} in [tool.maturin] has no effect`, {
-      location: locate([key]),
-      help: suggest(key, Object.keys(MATURIN_ENTRIES)) ?? "remove it; maturin ignores it too",
+function knownPart({ table, locateKey }: ForeignTable, warn: Warn): unknown {
+  return withoutUnknownKeys(table, maturinSchema, (path, known) => {
+    const key = String(path.at(-1));
+    const names = ["tool", "maturin", ...path.slice(0, -1)].filter(
+      (part) => typeof part === "string",
+    );
+    warn(`unknown key ${quote(key)} in [${names.join(".")}] has no effect`, {
+      location: locateKey(path),
+      help: suggest(key, known) ?? "remove it; maturin ignores it too",
     });
-  }
-  return table;
-}
-
-function implementedPart(
-  table: Table,
-  locate: (path: KeyPath) => Location | undefined,
-  warn: Warn,
-): Table {
-  const implemented = { ...table };
-  for (const [key, help] of UNIMPLEMENTED_KEYS) {
-    if (!Object.hasOwn(table, key)) continue;
-    delete implemented[key];
-    warn(`\`${key}\` has no effect: dynameta does not implement it`, {
-      location: locate([key]),
-      help,
-    });
-  }
-  return implemented;
+  });
 }

@@ -64,6 +64,6 @@ async function withNamedInterpreter(
   const place = { directory: request.cargoDirectory ?? root, environment: request.environment };
   const { findTarget } = await import("../platform/target.ts");
   const { findInterpreter } = await import("../platform/interpreter.ts");
-  const target = await findTarget({ ...place, requested: flags.target });
+  const target = await findTarget({ ...place, requested: flags.target?.[0] });
   return { ...request, interpreter: await findInterpreter({ ...place, name, target }) };
 }

@@ -59,7 +59,7 @@ export async function compileUnits(plan: WheelPlan, scratch: string): Promise<Na
 
 async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContext> {
   const { project, settings, flags, units, cargoPlace: place } = plan;
-  const choice = { ...place, requested: flags.target };
+  const choice = { ...place, requested: flags.target?.[0] };
   let { interpreter } = plan;
   if (interpreter === undefined && units.some(needsPython)) {
     const { findInterpreter } = await import("../platform/interpreter.ts");

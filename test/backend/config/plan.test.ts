@@ -5,7 +5,7 @@ import { rustcCommand } from "../../../backend/cargo/command.ts";
 import { nameOf } from "../../../backend/config/build-plan.ts";
 import { EXTENSION_ENTRIES } from "../../../backend/config/extension-schema.ts";
 import { parseFlags, WHEEL_FLAGS } from "../../../backend/config/flags.ts";
-import { MATURIN_ENTRIES, UNIMPLEMENTED_KEYS } from "../../../backend/config/maturin-schema.ts";
+import { MATURIN_ENTRIES } from "../../../backend/config/maturin-schema.ts";
 import { planBuild } from "../../../backend/config/plan.ts";
 import { openProject } from "../../../dialects/resolve.ts";
 import { refusalOf } from "../../support/archives.ts";
@@ -90,7 +90,7 @@ test("flags are read as maturin reads them", (t) => {
       "rustc-args": ["--zig", "-i"],
     },
   );
-  t.throws(() => parseFlags(["--zig"]), { message: /`--zig` is not supported/ });
+  t.throws(() => parseFlags(["--zag"]), { message: /--zag/ });
   t.throws(() => parseFlags(["--compatibility", "--locked"]));
   t.throws(() => parseFlags(["--locked", "stray"]), { message: /stray/ });
 });
@@ -233,12 +233,21 @@ test("the target directory is found as cargo finds it", async (t) => {
 });
 
 test("a key that has no effect warns at its line, and fails under --strict", async (t) => {
-  const tool =
-    '[tool.maturin]\nmodule_name = "x"\npgo-command = "y"\nsbom.rust = true\nconstructor = 1';
-  const { warnings } = await plan(tool);
+  const tool = `[tool.maturin]
+module_name = "x"
+sbom.rsut = true
+constructor = 1
+target.x86_64-apple-darwin.note = "x"
+targets = [{ name = "demo", bindings = "pyo3" }]
+features = ["a", { feature = "b", python_version = ">=3" }]
+include = [{ path = "Cargo.toml", format = "sdist", why = "x" }]`;
+  const { warnings, tree } = await plan(tool);
+  t.like(tree.include, [{ pattern: "Cargo.toml", formats: ["sdist"] }]);
   t.regex(warnings, /`module_name`.*pyproject.toml:10.*did you mean `module-name`/s);
-  t.regex(warnings, /`pgo-command` has no effect: .*\n.*pyproject.toml:11/);
-  t.regex(warnings, /`sbom.rust` has no effect/);
+  t.regex(warnings, /`rsut` in \[tool.maturin.sbom] has no effect\n.*pyproject.toml:11/);
+  for (const key of ["note", "bindings", "python_version", "why"]) {
+    t.true(warnings.includes(`unknown key \`${key}\``), key);
+  }
   t.regex(warnings, /`constructor`/);
   t.regex(await refusalOf(() => plan(tool, {}, { strict: true })), /has no effect/);
 });
@@ -292,7 +301,6 @@ test("the migration page has every key and flag", (t) => {
   const page = readFileSync(join(REPOSITORY, "docs/reference/migration.md"), "utf8");
   const names = [
     ...Object.keys(MATURIN_ENTRIES),
-    ...UNIMPLEMENTED_KEYS.keys(),
     ...Object.keys(EXTENSION_ENTRIES["ext-modules"].wrapped.item.entries),
     ...Object.keys(WHEEL_FLAGS).map((name) => `--${name}`),
   ];
