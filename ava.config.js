@@ -4,4 +4,5 @@ export default {
   nodeArguments: [`--import=${import.meta.resolve("tsx")}`],
   workerThreads: false,
   timeout: "8m",
+  environmentVariables: { DYNAMETA_CACHE_DIR: `${import.meta.dirname}/.cache/user` },
 };

@@ -13,7 +13,7 @@ const run = (args, cwd, env = {}) => dynameta(args, { cwd, env: { ...QUICK_CARGO
 const linesOf = ({ stdout }) => stdout.trim().split("\n");
 
 test.serial("build makes the wheel from the sdist, in the project's target directory", (t) => {
-  const root = tinyProject({ tool: "pgo-command = 'x'" });
+  const root = tinyProject({ tool: "[tool.maturin]\npgo = 'x'" });
   // The sdist cannot hold this configuration, and yet it counts.
   writeFiles(dirname(root), { ".cargo/config.toml": '[env]\nFROM_ABOVE = "1"' });
   appendFileSync(join(root, "src/lib.rs"), 'const _: &str = env!("FROM_ABOVE");');
@@ -22,7 +22,7 @@ test.serial("build makes the wheel from the sdist, in the project's target direc
   const [sdist, wheel] = linesOf(result);
   t.is(sdist, join(root, "dist/demo-1.0.tar.gz"));
   t.regex(wheel, /dist\/demo-1.0-cp3\d+-cp3\d+-manylinux/);
-  t.is(result.stderr.match(/^warning: `pgo-command`/gm).length, 1);
+  t.is(result.stderr.match(/^warning: unknown key `pgo`/gm).length, 1);
   t.true(existsSync(join(root, "target/release/libtiny_core.so")));
 
   // The checkout still builds, but its sdist no longer does.
