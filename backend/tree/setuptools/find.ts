@@ -2,10 +2,9 @@
 
 import { readdirSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
-import { isInside, statIfExists } from "../../../core/files/project-files.ts";
+import { isInside, reading, statIfExists } from "../../../core/files/paths.ts";
 import { nameMatcher } from "../../../core/files/wildcard.ts";
 import type { Find } from "../../../dialects/setuptools/file-settings.ts";
-import { reading } from "../../archive/content.ts";
 import { holdsClutter, isClutter } from "../clutter.ts";
 
 /** Top-level names that automatic discovery takes for no part of the distribution. */

@@ -6,7 +6,7 @@ import {
   quote,
   type Warn,
 } from "../../../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../../../core/files/project-files.ts";
+import { statIfExists } from "../../../core/files/paths.ts";
 import type { OpenedProject } from "../../../core/resolve/opened.ts";
 import {
   type Declared,

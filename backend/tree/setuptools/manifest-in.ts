@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { DynametaError, located, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { Glob } from "../../../core/files/glob.ts";
-import { relativePosix } from "../../../core/files/project-files.ts";
+import { relativePosix } from "../../../core/files/paths.ts";
 import type { Selection } from "../selection.ts";
 
 type Expand = (words: readonly string[]) => string[];
