@@ -10,7 +10,13 @@ import {
   writeFileSync,
 } from "node:fs";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
-import { relativePosix, statIfExists, unreadable } from "../../core/files/project-files.ts";
+import {
+  ancestorsOf,
+  isInside,
+  reading,
+  relativePosix,
+  statIfExists,
+} from "../../core/files/paths.ts";
 import { TomlEditor } from "../../core/files/toml-edit/editor.ts";
 import { withTemporarySibling, writeError } from "../cleanup.ts";
 
@@ -53,8 +59,10 @@ export class Changes {
       .map(([file, { before, after }]) => ({ file, before, after: after.text }));
   }
 
-  /** A unified diff, as `git apply` and `patch -p1` read it in `root`. */
-  async diff(root: string): Promise<string> {
+  /** A unified diff, for `patch -p1` in `directory`, or as far above it as the files reach. */
+  async diff(directory: string): Promise<string> {
+    const holdsAll = (top: string): boolean => this.list().every(({ file }) => isInside(top, file));
+    const root = [...ancestorsOf(directory)].find(holdsAll) ?? directory;
     const { createTwoFilesPatch } = await import("diff");
     const patches = this.list().map(({ file, before, after }) => {
       const path = relativePosix(root, file);
@@ -117,12 +125,7 @@ function putInPlace(staged: readonly Staged[]): void {
 /** With its byte order mark and line ends. */
 export function readExactly(file: string): string | undefined {
   if (statIfExists(file) === undefined) return undefined;
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch (error) {
-    throw unreadable(file, error);
-  }
+  const bytes = reading(file, () => readFileSync(file));
   if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString("utf8");
   throw new DynametaError("the file cannot be edited in the encoding that it has", {
     location: { file },
