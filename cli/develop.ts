@@ -17,7 +17,7 @@ export default {
   async run(args) {
     const { request, flags } = readBuildCommand(args, ".");
     const list = (name: string): string[] => args.values(name).flatMap((text) => text.split(","));
-    await (await import("../backend/wheel/develop.ts")).develop(request, {
+    await (await import("../backend/wheel/editable/develop.ts")).develop(request, {
       flags,
       extras: list("extras"),
       groups: list("group"),

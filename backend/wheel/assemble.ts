@@ -27,7 +27,7 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<string> {
     dataDirectory,
   });
   const contents = editable
-    ? [...fromTree, ...(await (await import("./editable.ts")).installEditable(compiled))]
+    ? [...fromTree, ...(await (await import("./editable/install.ts")).installEditable(compiled))]
     : joinEntries(fromTree, parts);
   if (contents.length === 0) noteEmptiness(plan);
 

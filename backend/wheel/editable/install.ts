@@ -1,14 +1,14 @@
 import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { isInside, relativePosix, statIfExists } from "../../core/files/project-files.ts";
-import { writeInPlace } from "../archive/directory.ts";
-import type { Entry } from "../archive/entry.ts";
-import { writeError } from "../cleanup.ts";
-import { editableRecordEntries, readEditableRecord } from "../config/editable-record.ts";
-import type { TreePlan } from "../tree/plan.ts";
-import { packageDirectory } from "../tree/setuptools/layout.ts";
-import { builtEntries, checkAgainstTree } from "./built-entries.ts";
-import type { CompiledWheel } from "./compile.ts";
+import { isInside, relativePosix, statIfExists } from "../../../core/files/project-files.ts";
+import { writeInPlace } from "../../archive/directory.ts";
+import type { Entry } from "../../archive/entry.ts";
+import { writeError } from "../../cleanup.ts";
+import { editableRecordEntries, readEditableRecord } from "../../config/editable-record.ts";
+import type { TreePlan } from "../../tree/plan.ts";
+import { packageDirectory } from "../../tree/setuptools/layout.ts";
+import { builtEntries, checkAgainstTree } from "../built-entries.ts";
+import type { CompiledWheel } from "../compile.ts";
 import { pathEntries } from "./import-path.ts";
 
 /**

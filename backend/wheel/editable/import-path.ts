@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { archiveName } from "../../core/standards/names.ts";
-import type { Entry } from "../archive/entry.ts";
-import type { TreePlan } from "../tree/plan.ts";
-import { packageDirectory } from "../tree/setuptools/layout.ts";
+import { archiveName } from "../../../core/standards/names.ts";
+import type { Entry } from "../../archive/entry.ts";
+import type { TreePlan } from "../../tree/plan.ts";
+import { packageDirectory } from "../../tree/setuptools/layout.ts";
 
 /** The files of an editable wheel that make the project's packages importable where they are. */
 export function pathEntries(projectName: string, tree: TreePlan): Entry[] {

@@ -1,19 +1,19 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { ancestorsOf } from "../../core/files/paths.ts";
-import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
-import { findProgram, type Place } from "../../core/process/find.ts";
-import { runProgram } from "../../core/process/run.ts";
-import { isValidName } from "../../core/standards/names.ts";
-import { openProject } from "../../dialects/resolve.ts";
-import { writeInPlace } from "../archive/directory.ts";
-import { withTemporaryDirectory } from "../cleanup.ts";
-import type { BuildFlags } from "../config/flags.ts";
-import { findInterpreter } from "../platform/interpreter.ts";
-import type { BuildRequest, Interpreter } from "../request.ts";
-import { buildWheel } from "./build.ts";
+import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
+import { ancestorsOf } from "../../../core/files/paths.ts";
+import { readTextFile, statIfExists } from "../../../core/files/project-files.ts";
+import { findProgram, type Place } from "../../../core/process/find.ts";
+import { runProgram } from "../../../core/process/run.ts";
+import { isValidName } from "../../../core/standards/names.ts";
+import { openProject } from "../../../dialects/resolve.ts";
+import { writeInPlace } from "../../archive/directory.ts";
+import { withTemporaryDirectory } from "../../cleanup.ts";
+import type { BuildFlags } from "../../config/flags.ts";
+import { findInterpreter } from "../../platform/interpreter.ts";
+import type { BuildRequest, Interpreter } from "../../request.ts";
+import { buildWheel } from "../build.ts";
 
 interface DevelopOptions {
   readonly flags: BuildFlags;
