@@ -1,14 +1,10 @@
 import { join, resolve } from "node:path";
-import {
-  DynametaError,
-  type Location,
-  located,
-  quote,
-  type Warn,
-} from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError, type Location, located, quote } from "../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../core/files/project-files.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
+import { archiveName } from "../../core/standards/names.ts";
 import { isPythonFirst } from "../../providers/cargo/manifest.ts";
+import { DATA_SCHEMES } from "../tree/plan.ts";
 import type { Crate } from "./crate.ts";
 import type { BuildSettings } from "./settings.ts";
 import { checkModuleName } from "./unit-options.ts";
@@ -25,13 +21,14 @@ export interface MaturinLayout {
   readonly stub?: string | undefined;
   /** `<module>.data` in the project's root. */
   readonly data: string | undefined;
+  /** What to say if a library is built, and cannot get the dotted name that it was given. */
+  readonly loss?: string | undefined;
 }
 
 export function maturinLayout(
   opened: OpenedProject,
   settings: BuildSettings,
   crate: Crate,
-  warn: Warn,
 ): MaturinLayout {
   const { root, files } = opened;
   const { name, module = name, moduleLocation } = moduleNameOf(opened, settings, crate);
@@ -59,14 +56,10 @@ export function maturinLayout(
     });
   }
   const last = parts.at(-1) ?? "";
-  if (parts.length > 1) {
-    warn(`${missing}, so the module will be imported as ${quote(last)}`, {
-      location: moduleLocation,
-      help: "set `python-source` to the directory that holds the package",
-    });
-  }
+  const loss =
+    parts.length > 1 ? `${missing}, so the module will be imported as ${quote(last)}` : undefined;
   const stub = files.exists(`${last}.pyi`) ? files.confine(`${last}.pyi`) : undefined;
-  return { module: last, moduleLocation, pythonRoot, stub, data };
+  return { module: last, moduleLocation, pythonRoot, stub, data, loss };
 }
 
 /** A directory with a crate's name may be the crate. Any other is a package, if only a namespace. */
@@ -138,4 +131,14 @@ function moduleNameOf(
 function implicitData({ files }: OpenedProject, names: readonly string[]): string | undefined {
   const found = names.map((name) => `${name}.data`).find((path) => files.isDirectory(path));
   return found === undefined ? undefined : files.confine(found);
+}
+
+/** `<project>.data`, where no module names the directory. It must look like a wheel's. */
+export function projectData(opened: OpenedProject, name: string | undefined): string | undefined {
+  if (name === undefined) return undefined;
+  const holdsScheme = (stem: string): boolean =>
+    DATA_SCHEMES.some((scheme) => opened.files.isDirectory(`${stem}.data/${scheme}`));
+  const stems = new Set([name, name.replaceAll("-", "_"), archiveName(name)]);
+  const found = [...stems].filter((stem) => opened.files.isDirectory(`${stem}.data`));
+  return implicitData(opened, found.filter(holdsScheme));
 }

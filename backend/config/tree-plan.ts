@@ -14,6 +14,7 @@ import {
   isPackage,
   listedPackages,
   type MaturinLayout,
+  projectData,
   projectNameOf,
 } from "./layout.ts";
 import type { BuildSettings } from "./settings.ts";
@@ -43,7 +44,10 @@ export async function treePlanOf(
     ),
     include: patternsOf(settings, "include"),
     exclude: [...patternsOf(settings, "exclude"), ...leftovers],
-    data: configuredDirectory(opened, settings, "data") ?? layout?.data,
+    data:
+      configuredDirectory(opened, settings, "data") ??
+      layout?.data ??
+      projectData(opened, projectNameOf(opened) ?? poetryNameOf(opened)),
     stubs: [...(layout?.stub === undefined ? [] : [layout.stub]), ...sbomFiles(opened, settings)],
     manifests: [...new Set(units.map((unit) => unit.crate.manifest))],
     sdistGenerator: settings.values["sdist-generator"] ?? "cargo",

@@ -32,8 +32,14 @@ export async function planUnits(
   const context = { ...given, defaultProfile: isDevelop ? "dev" : "release" };
   const declarations = await readDeclarations(opened, settings);
   const crate = await mainCrateOf(opened, given, declarations);
-  const layout = crate && maturinLayout(opened, settings, crate, warn);
+  const layout = crate && maturinLayout(opened, settings, crate);
   const units = crate && layout ? mainUnits(crate, layout, context) : [];
+  if (layout?.loss !== undefined && units[0]?.product.kind === "library") {
+    warn(layout.loss, {
+      location: layout.moduleLocation,
+      help: "set `python-source` to the directory that holds the package",
+    });
+  }
 
   if (declarations.length > 0) {
     const extensionContext = {

@@ -31,3 +31,6 @@ export interface TreePlan {
   readonly sdistGenerator: "cargo" | "git";
   readonly targetDirectory?: string | undefined;
 }
+
+/** The folders that a wheel's data directory may hold. */
+export const DATA_SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"];

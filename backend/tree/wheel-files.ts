@@ -4,11 +4,9 @@ import { isInside, relativePosix } from "../../core/files/paths.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildContext } from "../request.ts";
-import type { TreePlan } from "./plan.ts";
+import { DATA_SCHEMES, type TreePlan } from "./plan.ts";
 import { Selection } from "./selection.ts";
 import { ProjectTree } from "./walk.ts";
-
-const DATA_SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"];
 
 interface WheelTreeOptions extends BuildContext {
   /** The name of the wheel's `.data` directory. */

@@ -8,10 +8,10 @@ import type { Audited } from "../platform/audit.ts";
 import { wheelTags } from "../platform/tags.ts";
 import { warnerOf } from "../request.ts";
 import { wheelFilesOfTree } from "../tree/wheel-files.ts";
-import { builtEntries, checkAgainstTree } from "./built-entries.ts";
+import { joinEntries } from "./built-entries.ts";
+import { refuseCommandClashes } from "./commands.ts";
 import type { CompiledWheel } from "./compile.ts";
 import { stemOf, wheelFileEntry } from "./dist-info.ts";
-import type { NativePart } from "./native.ts";
 import type { WheelPlan } from "./plan.ts";
 
 /** Writes the wheel, and returns its path. */
@@ -26,9 +26,10 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<string> {
     editable,
     dataDirectory,
   });
+  refuseCommandClashes(plan, fromTree);
   const contents = editable
     ? [...fromTree, ...(await (await import("./editable/install.ts")).installEditable(compiled))]
-    : joinEntries(fromTree, parts);
+    : joinEntries(fromTree, parts, warnerOf(context));
   if (contents.length === 0) noteEmptiness(plan);
 
   const { platforms, repair } = await audit(contents, compiled);
@@ -52,20 +53,6 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<string> {
     interpreter: native?.context.interpreter,
     libraryDirectories: parts.flatMap((part) => part.libraryDirectories),
   });
-}
-
-/** A source file at the path of a binary or its glue is what some tool's editable install left. */
-function joinEntries(fromTree: readonly Entry[], parts: readonly NativePart[]): Entry[] {
-  const generated = new Map(
-    parts.flatMap((part) => part.outDirFiles.map((file) => [file.path, file])),
-  );
-  for (const entry of fromTree) {
-    const rival = generated.get(entry.path);
-    if (rival !== undefined) checkAgainstTree(rival, entry);
-  }
-  const built = builtEntries(parts);
-  const taken = new Set(built.map(({ path }) => path));
-  return [...fromTree.filter(({ path }) => !taken.has(path)), ...built];
 }
 
 function noteEmptiness({ project, units, settings, context }: WheelPlan): void {

@@ -71,8 +71,20 @@ async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContex
       return version === undefined ? [] : [[triple, version] as const];
     },
   );
+  const { name, version } = project.project;
+  const forCargo = {
+    project: {
+      name,
+      version,
+      hasDynamicVersion: project.pyproject.get("project", "version") === undefined,
+    },
+    settings: settings.values,
+    crates: units.map((unit) => unit.crate),
+    warn: warnerOf(plan.context),
+  };
   return {
     ...place,
+    ...forCargo,
     target: await findTarget({ ...choice, interpreter }),
     interpreter,
     flags,

@@ -1,5 +1,6 @@
 import { withNotes } from "../../core/diagnostics/diagnostic.ts";
 import { warnerOf } from "../request.ts";
+import { refuseCommandClashes } from "./commands.ts";
 import type { Native } from "./compile-units.ts";
 import { fail, isFailure, refuseIfAsked } from "./failure.ts";
 import type { WheelPlan } from "./plan.ts";
@@ -14,6 +15,9 @@ export interface CompiledWheel {
 /** What is compiled lies in `scratch`, which must last until the wheel is written. */
 export async function compileWheel(plan: WheelPlan, scratch: string): Promise<CompiledWheel> {
   const { retry, strictness } = plan;
+  await refuseIfAsked(plan.project, plan.settings);
+  // Assembling checks this again with the script files, but only after a long wait.
+  refuseCommandClashes(plan, []);
   const { pure, fail: refuses } = retry?.settings.values ?? {};
   // An optional extension is not given up while a retry may yet build it.
   const mayRecover = retry !== undefined && strictness === undefined && !pure && !refuses;

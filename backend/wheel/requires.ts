@@ -6,6 +6,9 @@ import { usesPyo3 } from "../config/crate.ts";
 import { planBuild } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";
 
+/** The extra `dynameta[zig]` names the same. */
+const ZIG_PACKAGES = ["cargo-zigbuild", "ziglang"];
+
 /** What a frontend must install before it asks for a wheel or its metadata. */
 export async function wheelRequirements(request: BuildRequest): Promise<string[]> {
   const state = request.editable ? "editable" : "wheel";
@@ -14,12 +17,13 @@ export async function wheelRequirements(request: BuildRequest): Promise<string[]
   const quiet = { ...request, onWarning: () => {} };
   const python = request.interpreter;
   const requirements = await buildRequirements(opened, { ...quiet, state, python });
-  const { settings, units } = await planBuild(opened, quiet, { state });
+  const { settings, flags, units } = await planBuild(opened, quiet, { state });
   const needsCffi =
     !settings.values.pure &&
     python?.implementation !== "pypy" &&
     units.some((unit) => mayUseCffi(unit, opened));
-  return needsCffi ? [...requirements, "cffi"] : requirements;
+  const needsZig = !settings.values.pure && units.length > 0 && (flags.zig ?? settings.values.zig);
+  return [...requirements, ...(needsCffi ? ["cffi"] : []), ...(needsZig ? ZIG_PACKAGES : [])];
 }
 
 /** Undeclared bindings are cffi's unless some dependency, direct or not, says otherwise. */
