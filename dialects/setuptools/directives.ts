@@ -1,12 +1,4 @@
-import {
-  formatVersion,
-  type Location,
-  Nothing,
-  type ProviderContext,
-  parseVersion,
-  quote,
-  Source,
-} from "../../core/sdk.ts";
+import { type Location, Nothing, type ProviderContext, quote, Source } from "../../core/sdk.ts";
 import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
 
@@ -48,17 +40,5 @@ export function extrasSource(extras: ReadonlyMap<string, Source>, location: Loca
       entries.push([key, value]);
     }
     return Object.fromEntries(entries);
-  });
-}
-
-/** `version` with the tag of `[egg_info]`, unless it already ends in that. */
-export function taggedVersionSource(version: Source, tag: Source): Source {
-  return computedSource("setuptools", tag.location, async (context) => {
-    const base = await context.resolveSource(version);
-    if (base instanceof Nothing) return base;
-    const suffix = String(await context.resolveSource(tag));
-    const ending = parseVersion(`0${suffix}`);
-    const endings = [suffix, ...(ending ? [formatVersion(ending).slice(1)] : [])];
-    return endings.some((each) => String(base).endsWith(each)) ? base : `${base}${suffix}`;
   });
 }

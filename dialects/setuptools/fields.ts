@@ -6,6 +6,7 @@ import {
   formatMarker,
   formatRequirement,
   isTable,
+  LIMITS,
   Nothing,
   type ProviderContext,
   parseMarker,
@@ -122,10 +123,10 @@ function itemsOf(value: unknown, separator: string): unknown {
     .filter((item) => item !== "");
 }
 
-/** The lines of a text or of a list of texts, without comments. */
+/** The lines of a text or of nested lists of texts, without comments. */
 function linesOf(value: unknown): string[] {
   return [value]
-    .flat()
+    .flat(LIMITS.nesting)
     .flatMap((item) => String(item).split("\n"))
     .map((line) => line.split(" #")[0]?.trim() ?? "")
     .filter((line) => line !== "" && !line.startsWith("#"));

@@ -11,7 +11,6 @@ import { SetupCfg } from "./setup-cfg.ts";
 interface SetupFiles {
   readonly keywords: Keywords;
   readonly packageDirectories: PackageDirectories;
-  readonly versionTag: Source | undefined;
 }
 
 /** The arguments that `setup.py` gives to `setup()`, over those in `setup.cfg`. */
@@ -24,8 +23,7 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
     : cfg.packageDirectories();
   const keywords = await cfg.keywords(packageDirectories);
 
-  // pbr takes over `setup.cfg`, and adds what it finds in git and in requirements files.
-  const hidden = call?.hidden ?? call?.keywords.get("pbr")?.location;
+  const hidden = call?.hidden;
   if (hidden !== undefined) {
     // Or no project with `**options` could be read, however static its `[project]`.
     const covered = METADATA_KEYWORDS.filter((keyword) => !keyword.startsWith("license_file"));
@@ -42,10 +40,17 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
     }
   }
   const scm = call?.keywords.get("use_scm_version");
-  if (scm !== undefined && !isEmpty(scm.value) && context.wants("version")) {
+  // setuptools-scm leaves a version alone that `setup()` is given, though not one in setup.cfg.
+  const own = call?.keywords.get("version");
+  if (
+    scm !== undefined &&
+    !isEmpty(scm.value) &&
+    (!own || isEmpty(own.value)) &&
+    context.wants("version")
+  ) {
     keywords.set("version", await scmVersionSource(scm, context));
   }
-  return { keywords, packageDirectories, versionTag: cfg.versionTag() };
+  return { keywords, packageDirectories };
 }
 
 /** Most scripts beside a `[project]` table only declare extensions, and need not be parsed. */

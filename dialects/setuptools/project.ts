@@ -4,7 +4,12 @@ import { join } from "node:path";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { readerOf } from "../../core/resolve/session.ts";
 import { isTable, type Location, type ProjectReader, type TomlDocument } from "../../core/sdk.ts";
-import type { Config } from "../../static-python/configparser.ts";
+import {
+  type Config,
+  interpolate,
+  parseConfig,
+  sectionOf,
+} from "../../static-python/configparser.ts";
 import type { SetupCall, SetupKeyword } from "./setup-call.ts";
 
 export interface ProjectTree extends ProjectReader {
@@ -83,7 +88,6 @@ export class SetuptoolsProject {
     const { root, exists, readText } = this.#tree;
     this.#config ??= exists("setup.cfg").then(async (isThere) => {
       if (!isThere) return new Map();
-      const { parseConfig } = await import("../../static-python/configparser.ts");
       return parseConfig(await readText("setup.cfg"), join(root, "setup.cfg"));
     });
     return this.#config;
@@ -103,12 +107,15 @@ export class SetuptoolsProject {
       if (value !== undefined)
         return { value, location: this.pyproject.locate("tool", "distutils", ...path) };
     }
-    const section = (await this.setupCfg()).get(command);
-    const inCfg = spellings(option)
-      .map((name) => section?.get(name))
+    const section = sectionOf(await this.setupCfg(), command);
+    const entry = spellings(option)
+      .map((name) => section.get(name))
       .find(Boolean);
-    if (inCfg !== undefined || !(await this.script()).includes(option)) return inCfg;
-    const given = (await this.setupCall()).keywords.get("options");
+    if (entry !== undefined)
+      return { value: interpolate(entry, section), location: entry.location };
+    if (!/\boptions\b/.test(await this.script())) return undefined;
+    const { keywords } = await this.setupCall();
+    const given = keywords.get("options");
     const below = (table: unknown, key: string) =>
       table instanceof Error ? table : isTable(table) ? table[key] : undefined;
     const value = below(below(given?.partial, command), option) ?? undefined;

@@ -2,7 +2,6 @@ import { Source } from "../../core/sdk.ts";
 import type { Config } from "../../static-python/configparser.ts";
 import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
-import { needsRunningSource } from "../shared/needs-running.ts";
 import { dictionaryOf, entriesOf, listOf, type Option, optionsOf } from "./cfg-options.ts";
 import { attrSource, extrasSource, type Keywords, textSource } from "./directives.ts";
 
@@ -54,17 +53,6 @@ export class SetupCfg {
       keywords.set("entry_points", computedSource("setup.cfg", groups[0][1].location, read));
     }
     return keywords;
-  }
-
-  /** What `[egg_info]` appends to the version of every build, if anything. */
-  versionTag(): Source | undefined {
-    const options = optionsOf(this.#config, "egg_info");
-    const date = options.get("tag_date");
-    if (date !== undefined && /^(?:1|true|yes|on)$/i.test(date.raw)) {
-      return needsRunningSource("setuptools, which adds the date", date.location);
-    }
-    const tag = options.get("tag_build");
-    return tag?.raw ? computedSource("setup.cfg", tag.location, tag.text) : undefined;
   }
 }
 

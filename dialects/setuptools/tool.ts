@@ -7,6 +7,7 @@ export const setuptools: Tool = {
   requirement: "setuptools",
   readBy: ["setuptools"],
   applies: (context) =>
-    hasTool(context, "setuptools.dynamic", "setuptools.license-files") || hasSetupFiles(context),
+    hasTool(context, "setuptools.dynamic", "setuptools.license-files", "distutils") ||
+    hasSetupFiles(context),
   load: () => import("./dialect.ts"),
 };

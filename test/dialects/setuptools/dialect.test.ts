@@ -124,7 +124,7 @@ test("entry points are divided among the three fields", async (t) => {
 test("what setup.py computes is an error that names the field and the line", async (t) => {
   const files = { "setup.cfg": NAMED, "setup.py": setupPy("\ninstall_requires=read()") };
   t.regex(await failureOf(legacy(files)), /`dependencies` cannot be known.*setup\.py:3/s);
-  for (const args of ["**options", "pbr=True"]) {
+  for (const args of ["**options"]) {
     const failure = await failureOf(legacy({ ...files, "setup.py": setupPy(args) }));
     t.regex(failure, /`version` cannot be known.*`dependencies` cannot be known/s);
   }
@@ -176,4 +176,33 @@ test("the tags of [egg_info] are not lost", async (t) => {
   t.regex(await failureOf(tagged("tag_date = 1")), /`version` cannot be known/);
   const files = { "setup.cfg": "[egg_info]\ntag_build = dev" };
   t.regex(rendered((await resolveDemo({ backend, files })).warnings), /would add this/);
+});
+
+test("a tag counts from each place that setuptools reads, in its order", async (t) => {
+  const script = setupPy('name="demo", version="2.5", options={"egg_info": {"tag_build": "rc1"}}');
+  const cfg = { "setup.cfg": "[egg_info]\ntag-build = b2" };
+  const table = { "pyproject.toml": '[tool.distutils.egg-info]\ntag-build = ".post3"' };
+  for (const [files, version] of [
+    [{}, "2.5rc1"],
+    [cfg, "2.5b2"],
+    [{ "setup.cfg": "[egg_info]\ntag_build =" }, "2.5"],
+    [{ ...cfg, ...table }, "2.5.post3"],
+  ]) {
+    t.is((await resolveDemo(legacy({ "setup.py": script, ...files }))).project.version, version);
+  }
+  for (const files of [
+    { "setup.py": setupPy('options={"egg_info": {"tag_build": nightly()}}') },
+    { "setup.py": setupPy('options={"egg_info": {"tag_date": True}}') },
+    { "setup.py": setupPy('script_args=["egg_info", "--tag-build=dev"]') },
+    { "setup.cfg": `${NAMED}[aliases]\nsdist = egg_info -b dev sdist` },
+  ]) {
+    t.regex(await failureOf(legacy({ "setup.cfg": NAMED, ...files })), /`version` cannot be known/);
+  }
+});
+
+test("`version=` outranks `use_scm_version`, and requirements may be nested", async (t) => {
+  const args = 'name="demo", version="2.5", use_scm_version=True, install_requires=[["a", ["b"]]]';
+  const root = legacy({ "setup.py": setupPy(args) });
+  commitAll(root, "v1.2");
+  t.like((await resolveDemo(root)).project, { version: "2.5", dependencies: ["a", "b"] });
 });

@@ -1,0 +1,51 @@
+/** What the options of setuptools' `egg_info` command add to the version of every build. */
+
+import { formatVersion, lineAt, Nothing, parseVersion, type Source } from "../../core/sdk.ts";
+import { computedSource } from "../shared/computed-source.ts";
+import { needsRunningSource } from "../shared/needs-running.ts";
+import type { ToolContext } from "../shared/tool.ts";
+import { type Given, setuptoolsProject } from "./project.ts";
+
+/** The commands that a build frontend runs, which `[aliases]` can give other options. */
+const COMMANDS = ["egg_info", "dist_info", "sdist", "bdist_wheel"];
+
+/** `version` with the tag, unless it already ends in that. */
+export async function taggedVersion(version: Source, project: ToolContext): Promise<Source> {
+  const tag = await versionTag(project);
+  if (tag === undefined) return version;
+  return computedSource("setuptools", tag.location, async (context) => {
+    const base = await context.resolveSource(version);
+    if (base instanceof Nothing) return base;
+    const suffix = String(await context.resolveSource(tag));
+    const ending = parseVersion(`0${suffix}`);
+    const endings = [suffix, ...(ending ? [formatVersion(ending).slice(1)] : [])];
+    return endings.some((each) => String(base).endsWith(each)) ? base : `${base}${suffix}`;
+  });
+}
+
+export async function versionTag(context: ToolContext): Promise<Source | undefined> {
+  const project = setuptoolsProject(context);
+  const script = await project.script();
+  const inScript = script.search(/^[^#\n]*--tag-(?:build|date)/m);
+  if (inScript !== -1) {
+    const location = { file: `${context.root}/setup.py`, line: lineAt(script, inScript) };
+    return needsRunningSource("setup.py, which may tag the version", location);
+  }
+  const aliases = (await project.setupCfg()).get("aliases");
+  const alias = COMMANDS.map((command) => aliases?.get(command)).find((entry) =>
+    /(?:^|\s)(?:--tag-|-d?b|-d\b)/.test(entry?.value.includes("egg_info") ? entry.value : ""),
+  );
+  if (alias !== undefined) return needsRunningSource("this alias of setuptools", alias.location);
+  const date = await project.commandOption("egg_info", "tag_date");
+  const tag = await project.commandOption("egg_info", "tag_build");
+  if (date?.value instanceof Error) return tagSource(date);
+  if (date !== undefined && /^(?:1|t|true|y|yes|on)$/i.test(String(date.value))) {
+    return needsRunningSource("setuptools, which adds the date", date.location);
+  }
+  return tag?.value ? tagSource(tag) : undefined;
+}
+
+function tagSource({ value, location }: Given): Source {
+  if (typeof value !== "object") return computedSource("egg_info", location, () => value);
+  return needsRunningSource("setup.py", location, value instanceof Error ? [value.message] : []);
+}
