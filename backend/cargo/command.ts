@@ -28,9 +28,14 @@ export function rustcCommand(
   ];
 }
 
-function featureArguments(unit: RustUnit, interpreter: Interpreter | undefined): string[] {
-  const names = unit.features.filter((feature) => holds(feature, interpreter));
-  return names.length === 0 ? [] : [`--features=${names.map(({ name }) => name).join(",")}`];
+export function featureArguments(unit: RustUnit, interpreter: Interpreter | undefined): string[] {
+  const names = activeFeatures(unit, interpreter);
+  return names.length === 0 ? [] : [`--features=${names.join(",")}`];
+}
+
+/** The features that the unit asks for with this Python. */
+export function activeFeatures(unit: RustUnit, interpreter: Interpreter | undefined): string[] {
+  return unit.features.filter((feature) => holds(feature, interpreter)).map(({ name }) => name);
 }
 
 function holds(feature: Feature, interpreter: Interpreter | undefined): boolean {

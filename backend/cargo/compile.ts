@@ -71,14 +71,14 @@ async function compileFor(
   context: CompileContext,
 ): Promise<Compiled> {
   const { interpreter, flags, sdistRoot } = context;
-  const targetDirectory = targetDirectoryOf(unit.crate, flags, context);
+  const targetDirectory = targetDirectoryOf(unit.crate, flags, context, unit.cargoArguments);
   if (sdistRoot !== undefined) dateUnpackedSources(sdistRoot, targetDirectory, context);
   const plan = planCompile({
     ...context,
     kind: kindOf(unit),
     name: nameOf(unit).split(".").at(-1) ?? "",
     cargoTarget,
-    cargoConfig: readCargoConfig(context),
+    cargoConfig: readCargoConfig(context, unit.cargoArguments),
     targetDirectory,
   });
   const moved = flags["target-dir"] === undefined ? [] : [`--target-dir=${targetDirectory}`];

@@ -1,9 +1,8 @@
-import { constants, copyFileSync, readdirSync, realpathSync } from "node:fs";
+import { constants, copyFileSync, readdirSync } from "node:fs";
 import { join, posix } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { Glob } from "../../core/files/glob.ts";
-import { statIfExists } from "../../core/files/project-files.ts";
-import { reading } from "../archive/content.ts";
+import { relativePosix, statIfExists } from "../../core/files/paths.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { OutDirRule, RustUnit } from "../config/build-plan.ts";
 
@@ -67,18 +66,5 @@ function matchesOf({ source, location }: OutDirRule, outDir: string): [string, s
 
 /** Symlinks are followed, as build scripts often link to what they have built. */
 function filesIn(directory: string, pattern: string): string[] {
-  const glob = new Glob(pattern);
-  const visit = (folder: string, above: readonly string[]): string[] => {
-    const path = join(directory, glob.prefix, folder);
-    const real = reading(path, () => realpathSync(path));
-    if (above.includes(real)) return [];
-    return reading(path, () => readdirSync(path).sort()).flatMap((name) => {
-      const below = posix.join(folder, name);
-      const stats = statIfExists(join(path, name));
-      if (stats?.isDirectory()) return glob.reaches(below) ? visit(below, [...above, real]) : [];
-      const file = posix.join(glob.prefix, below);
-      return stats?.isFile() && glob.matches(file) ? [file] : [];
-    });
-  };
-  return statIfExists(join(directory, glob.prefix))?.isDirectory() ? visit("", []) : [];
+  return new Glob(pattern).search(directory).map((file) => relativePosix(directory, file));
 }
