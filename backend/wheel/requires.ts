@@ -27,7 +27,7 @@ export async function wheelRequirements(request: BuildRequest): Promise<string[]
 }
 
 /** Undeclared bindings are cffi's unless some dependency, direct or not, says otherwise. */
-function mayUseCffi({ product, crate }: RustUnit, { files }: OpenedProject): boolean {
+export function mayUseCffi({ product, crate }: RustUnit, { files }: OpenedProject): boolean {
   if (product.kind === "executable") return false;
   if (product.bindings !== undefined) return product.bindings === "cffi";
   if (usesPyo3(crate.dependencies)) return false;
