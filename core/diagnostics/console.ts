@@ -1,4 +1,4 @@
-/** Output for the command and the hooks. Node's streams take milliseconds to set up, so none is used. */
+/** Output for the command and the hooks. Node's streams take milliseconds to set up, so they are avoided. */
 
 import { fstatSync, writeSync } from "node:fs";
 import { faultsOf } from "./collect.ts";
@@ -59,7 +59,10 @@ export function resultPainter(): Paint {
 }
 
 function hasColor(descriptor: number): boolean {
-  if (process.env.NO_COLOR || process.env.TERM === "dumb") return false;
+  return !process.env.NO_COLOR && process.env.TERM !== "dumb" && isTerminal(descriptor);
+}
+
+function isTerminal(descriptor: number): boolean {
   try {
     if (!fstatSync(descriptor).isCharacterDevice()) return false;
   } catch {
@@ -69,6 +72,11 @@ function hasColor(descriptor: number): boolean {
 }
 
 function writeAll(descriptor: number, text: string): void {
+  // Windows' console reads bytes in its own code page. Node's stream gives it UTF-16 instead.
+  if (process.platform === "win32" && isTerminal(descriptor)) {
+    (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
+    return;
+  }
   const bytes = Buffer.from(text);
   for (let written = 0; written < bytes.length; ) {
     try {

@@ -7,6 +7,7 @@ import {
   startProgram,
   type Wiring,
 } from "./start.ts";
+import { systemProgram } from "./windows.ts";
 
 /** Inherited by all that a program starts, so that Linux can find those whose parent has died. */
 const FAMILY_VARIABLE = "DYNAMETA_PROCESS_FAMILY";
@@ -49,7 +50,7 @@ export function startFamily(
     const isAlive = child.exitCode === null && child.signalCode === null;
     if (!isWindows && !detached) stopTree(isAlive ? [pid] : [], family);
     else if (isAlive && detached) send(-pid, "SIGKILL");
-    else if (isAlive) outputOf("taskkill", ["/pid", String(pid), "/t", "/f"]);
+    else if (isAlive) outputOf(systemProgram("taskkill"), ["/pid", String(pid), "/t", "/f"]);
   };
   return { child, stop };
 }

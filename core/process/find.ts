@@ -1,5 +1,5 @@
-import { accessSync, constants, statSync } from "node:fs";
-import { delimiter, resolve } from "node:path";
+import { accessSync, constants, lstatSync, statSync } from "node:fs";
+import { delimiter, isAbsolute, resolve } from "node:path";
 import type { Environment } from "../resolve/provider.ts";
 
 /** Where a program would run. */
@@ -8,20 +8,43 @@ export interface Place {
   readonly environment: Environment;
 }
 
+/** PATHEXT also lists documents, such as `.JS`, that only Explorer knows how to open. */
+const WINDOWS_PROGRAM = /\.(com|exe|bat|cmd)$/i;
+
 /** The file that running `name` would start: a path if it has a separator, else from PATH. */
 export function findProgram(name: string, { directory, environment }: Place): string | undefined {
-  const isWindows = process.platform === "win32";
-  const isPath = name.includes("/") || (isWindows && name.includes("\\"));
-  const folders = isPath ? ["."] : searchPath(environment);
-  const suffixes = isWindows ? [...(environment.PATHEXT ?? ".EXE;.BAT;.CMD").split(";"), ""] : [""];
-  return folders
-    .flatMap((folder) => suffixes.map((suffix) => resolve(directory, folder, name + suffix)))
-    .find(isExecutable);
+  const folders = isPath(name) ? [directory] : searchPath(environment);
+  const names = process.platform === "win32" ? windowsNames(name, environment) : [name];
+  for (const folder of folders) {
+    const found = names.map((each) => resolve(folder, each)).find(isExecutable);
+    if (found !== undefined) return found;
+  }
+  return undefined;
 }
 
-/** The folders of PATH. A copy of Windows' environment keeps the spelling `Path`. */
+export function isPath(name: string): boolean {
+  return name.includes("/") || (process.platform === "win32" && name.includes("\\"));
+}
+
+/** The folders of PATH. A relative one would lead into the project, which may be a stranger's. */
 export function searchPath(environment: Environment): string[] {
-  return (environment.PATH ?? environment.Path ?? "/usr/bin:/bin").split(delimiter);
+  return (variable(environment, "PATH") ?? "/usr/bin:/bin")
+    .split(delimiter)
+    .map((folder) => (process.platform === "win32" ? folder.replaceAll('"', "") : folder))
+    .filter((folder) => isAbsolute(folder));
+}
+
+/** A copy of Windows' environment keeps spellings such as `Path`, and no longer ignores case. */
+export function variable(environment: Environment, name: string): string | undefined {
+  if (environment[name] !== undefined || process.platform !== "win32") return environment[name];
+  return Object.entries(environment).find(([key]) => key.toUpperCase() === name)?.[1];
+}
+
+function windowsNames(name: string, environment: Environment): string[] {
+  const suffixes = (variable(environment, "PATHEXT") || ".COM;.EXE;.BAT;.CMD").split(";");
+  return ["", ...suffixes]
+    .map((suffix) => name + suffix.toLowerCase())
+    .filter((each) => WINDOWS_PROGRAM.test(each));
 }
 
 function isExecutable(file: string): boolean {
@@ -29,6 +52,15 @@ function isExecutable(file: string): boolean {
     if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return false;
     accessSync(file, constants.X_OK);
     return true;
+  } catch {
+    return process.platform === "win32" && isAppAlias(file);
+  }
+}
+
+/** Windows runs the Store's `python.exe`, but refuses to follow it as a link. */
+function isAppAlias(file: string): boolean {
+  try {
+    return !lstatSync(file).isDirectory();
   } catch {
     return false;
   }

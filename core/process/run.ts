@@ -36,6 +36,7 @@ export async function runProgram(
 export interface ProgramOptions extends Omit<StartOptions, "env"> {
   readonly environment: Environment;
   readonly maxBytes?: number;
+  readonly seconds?: number;
 }
 
 export type ProgramResult = RunResult<Buffer>;
@@ -50,7 +51,7 @@ export function captureProgram(
 }
 
 /** With `maxBytes`, the program is a provider's. */
-type Options = RunOptions & { readonly maxBytes?: number };
+type Options = RunOptions & Pick<ProgramOptions, "maxBytes" | "seconds">;
 
 function run(command: string, args: readonly string[], options: Options): Promise<ProgramResult> {
   const shown = options.stream ? 2 : "pipe";
@@ -75,13 +76,12 @@ function run(command: string, args: readonly string[], options: Options): Promis
 }
 
 function resultOf(child: ChildProcess, command: string, options: Options): Promise<ProgramResult> {
-  const { maxBytes } = options;
+  const { maxBytes, seconds = LIMITS.providerSeconds } = options;
   const stdout = new Output(command, options);
   let stderr = "";
   let timer: NodeJS.Timeout | undefined;
   return new Promise<number>((resolve, reject) => {
     if (maxBytes !== undefined) {
-      const seconds = LIMITS.providerSeconds;
       const what = `the running time of ${quote(command)}`;
       timer = setTimeout(() => reject(limitError(what, `${seconds} s`)), seconds * 1000);
     }

@@ -3,7 +3,9 @@
 import type { ChildProcess, SpawnOptions } from "node:child_process";
 import { codeOf, DynametaError, messageOf, quote } from "../diagnostics/diagnostic.ts";
 import type { Environment } from "../resolve/provider.ts";
+import { findProgram, isPath } from "./find.ts";
 import { Interrupted } from "./signals.ts";
+import { batchArguments, isBatchFile, systemProgram } from "./windows.ts";
 
 export type { ChildProcess };
 
@@ -32,8 +34,9 @@ export function startProgram(
   args: readonly string[],
   options: StartOptions & Wiring,
 ): ChildProcess {
+  const { file, words, settings } = invocationOf(command, args, options);
   try {
-    return childProcess().spawn(command, args, { ...options, windowsHide: true });
+    return childProcess().spawn(file, words, { ...options, ...settings });
   } catch (error) {
     throw startError(command, error, options);
   }
@@ -45,24 +48,42 @@ export function runProgramSync(
   args: readonly string[],
   options: StartOptions & { readonly input?: string } = {},
 ): RunResult {
-  const { status, signal, error, stdout, stderr } = childProcess().spawnSync(command, args, {
+  const { file, words, settings } = invocationOf(command, args, options);
+  const { status, signal, error, stdout, stderr } = childProcess().spawnSync(file, words, {
     ...options,
+    ...settings,
     stdio: [options.input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
     encoding: "utf8",
     maxBuffer: Number.POSITIVE_INFINITY,
-    windowsHide: true,
   });
   if (signal !== null) throw killedError(command, signal);
   if (status === null) throw startError(command, error, options);
   return { status, stdout, stderr };
 }
 
-export function startError(command: string, error: unknown, { help }: StartOptions): DynametaError {
-  if (codeOf(error) === "ENOENT") {
-    return new MissingProgramError(`cannot run ${quote(command)}: it was not found`, {
-      help: help ?? "install it, and make sure that it is on PATH",
-    });
-  }
+/** Left to itself, Windows would look for a bare name in the current directory first. */
+function invocationOf(command: string, args: readonly string[], options: StartOptions) {
+  const place = { directory: options.cwd ?? ".", environment: options.env ?? process.env };
+  // The system says best what is wrong with a path.
+  const isTried = isPath(command) && !isBatchFile(command);
+  const file = findProgram(command, place) ?? (isTried ? command : undefined);
+  if (file === undefined) throw missingError(command, options);
+  const isBatch = isBatchFile(file);
+  return {
+    file: isBatch ? systemProgram("cmd") : file,
+    words: isBatch ? batchArguments(file, args) : args,
+    settings: { windowsHide: true, windowsVerbatimArguments: isBatch },
+  };
+}
+
+function missingError(command: string, { help }: StartOptions): DynametaError {
+  return new MissingProgramError(`cannot run ${quote(command)}: it was not found`, {
+    help: help ?? "install it, and make sure that it is on PATH",
+  });
+}
+
+export function startError(command: string, error: unknown, options: StartOptions): DynametaError {
+  if (codeOf(error) === "ENOENT") return missingError(command, options);
   return new DynametaError(`cannot run ${quote(command)}: ${messageOf(error)}`, {
     help: "check that it is a program for this platform, and that you may execute it",
   });
