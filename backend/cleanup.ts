@@ -1,14 +1,25 @@
-import { mkdtempSync, realpathSync, renameSync, rmSync } from "node:fs";
+import {
+  lstatSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  unlinkSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { codeOf, DynametaError, messageOf } from "../core/diagnostics/diagnostic.ts";
 import { makeDirectory } from "../core/files/make-directory.ts";
 import { deliverSignals, undoOnSignal } from "../core/process/signals.ts";
 
+/** Starts the name of a replaced file that a program still had loaded. */
+const SET_ASIDE = ".dynameta-old-";
+
 /** Gives `action` an empty directory, by its real path, and removes it however `action` ends. */
 export function withTemporaryDirectory<T>(action: (directory: string) => Promise<T>): Promise<T> {
   let directory: string | undefined;
-  const discard = (): void => remove(directory);
+  const discard = (): void => removeIfPossible(directory);
   return undoOnSignal(discard, async () => {
     try {
       directory = realpathSync.native(mkdtempSync(join(tmpdir(), "dynameta-")));
@@ -19,7 +30,7 @@ export function withTemporaryDirectory<T>(action: (directory: string) => Promise
   });
 }
 
-/** Whether `name` is one of our unfinished files, which only SIGKILL or a crash leaves behind. */
+/** Whether `name` is one of our unfinished files, or one that `replaceFile` set aside. */
 export function isTemporaryName(name: string): boolean {
   return name.startsWith(".dynameta-") && name.endsWith(".tmp");
 }
@@ -29,10 +40,8 @@ export function withTemporarySibling(
   path: string,
   action: (temporary: string) => Promise<void>,
 ): Promise<void> {
-  // Hidden, so that `twine upload dist/*` never picks up what SIGKILL left.
-  const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
-  const temporary = join(dirname(path), `.dynameta-${unique}.tmp`);
-  const discard = (): void => remove(temporary);
+  const temporary = unusedSibling(path, ".dynameta-");
+  const discard = (): void => removeIfPossible(temporary);
   return undoOnSignal(discard, async () => {
     try {
       makeDirectory(dirname(path));
@@ -53,13 +62,70 @@ export function replaceFile(
   return withTemporarySibling(path, async (temporary) => {
     await write(temporary);
     await deliverSignals();
-    renameSync(temporary, path);
+    renameOver(temporary, path);
   });
 }
 
-function remove(path: string | undefined): void {
+/** Hidden, so that `twine upload dist/*` never picks up what SIGKILL left. */
+function unusedSibling(path: string, prefix: string): string {
+  return join(dirname(path), `${prefix}${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+}
+
+/** Windows lets a loaded library be renamed, but not replaced or removed until its program ends. */
+function renameOver(fresh: string, path: string): void {
   try {
-    if (path !== undefined) rmSync(path, { recursive: true, force: true, maxRetries: 2 });
+    renameSync(fresh, path);
+  } catch (error) {
+    if (!isInUse(error) || !lstatSync(path, { throwIfNoEntry: false })?.isFile()) throw error;
+    const aside = unusedSibling(path, SET_ASIDE);
+    renameSync(path, aside);
+    try {
+      renameSync(fresh, path);
+    } catch (again) {
+      renameSync(aside, path);
+      throw again;
+    }
+  }
+  if (process.platform !== "win32") return;
+  for (const name of readdirSync(dirname(path))) {
+    if (name.startsWith(SET_ASIDE)) removeIfPossible(join(dirname(path), name));
+  }
+}
+
+function isInUse(error: unknown): boolean {
+  return (
+    process.platform === "win32" && /^(EPERM|EACCES|EBUSY|ENOTEMPTY)$/.test(codeOf(error) ?? "")
+  );
+}
+
+/**
+ * Removes a file, a link or a whole folder, if it is there. Use it in place of `rmSync`, which from
+ * Node 23.0 to 24.13.0 silently leaves a path that is not ASCII on Windows.
+ */
+export function remove(path: string): void {
+  if (lstatSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    for (const name of readdirSync(path)) remove(join(path, name));
+    removeEntry(rmdirSync, path);
+  } else {
+    removeEntry(unlinkSync, path);
+  }
+}
+
+function removeEntry(action: (path: string) => void, path: string, retries = 2): void {
+  try {
+    action(path);
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return;
+    if (retries === 0 || !isInUse(error)) throw error;
+    // A virus scanner holds a new file for a moment.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+    removeEntry(action, path, retries - 1);
+  }
+}
+
+function removeIfPossible(path: string | undefined): void {
+  try {
+    if (path !== undefined) remove(path);
   } catch {
     // What cannot be removed must hide neither the build's result nor its error.
   }
