@@ -1,4 +1,11 @@
-import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import type { Script } from "node:vm";
 import { makeDirectory } from "../../core/files/make-directory.ts";
@@ -10,8 +17,9 @@ const WRITABLE_BY_OTHERS = 0o022;
  * V8's compiled code, kept in the user's cache folder so that it outlives isolated build
  * environments. Any failure here costs time and nothing else.
  *
- * A file holds the source, a line of JSON that lists the modules that had run, and the code. V8
- * would compare only the length of the source, and a hash would need `node:crypto`, which is slow.
+ * A file holds the source, and then twice a line of JSON that lists the modules that had run, and
+ * the code. V8 compares only the length of the source, and runs damaged code unchecked. Comparing
+ * copies finds both faults sooner than `node:crypto` or `node:zlib` could be loaded for a hash.
  */
 export class CodeCache {
   private readonly path: string | undefined;
@@ -31,9 +39,14 @@ export class CodeCache {
     try {
       const stored = readFileSync(path);
       if (source.compare(stored, 0, source.length) !== 0) return undefined;
-      const lineEnd = stored.indexOf(10, source.length);
-      const modules = JSON.parse(stored.toString("utf8", source.length, lineEnd));
-      return { modules, code: stored.subarray(lineEnd + 1) };
+      const middle = (source.length + stored.length) / 2;
+      const copy = stored.subarray(source.length, middle);
+      if (!copy.equals(stored.subarray(middle))) return undefined;
+      const lineEnd = copy.indexOf(10);
+      return {
+        modules: JSON.parse(copy.toString("utf8", 0, lineEnd)),
+        code: copy.subarray(lineEnd + 1),
+      };
     } catch {
       return undefined;
     }
@@ -47,7 +60,8 @@ export class CodeCache {
     try {
       makeDirectory(dirname(path), 0o700);
       removeOldest(dirname(path));
-      const content = Buffer.concat([source, line, script.createCachedData()]);
+      const code = script.createCachedData();
+      const content = Buffer.concat([source, line, code, line, code]);
       writeFileSync(draft, content, { flag: "wx", mode: 0o600 });
       renameSync(draft, path);
     } catch {
@@ -78,9 +92,10 @@ function isPrivate(path: string): boolean {
 
 /** Makes room for one more file. */
 function removeOldest(directory: string): void {
-  const newestFirst = readdirSync(directory)
-    .map((name) => join(directory, name))
+  const newestFirst = readdirSync(directory, { withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ name }) => join(directory, name))
     .map((path) => ({ path, time: statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0 }))
     .sort((a, b) => b.time - a.time);
-  for (const { path } of newestFirst.slice(KEPT_FILES - 1)) rmSync(path, { force: true });
+  for (const { path } of newestFirst.slice(KEPT_FILES - 1)) unlinkSync(path);
 }

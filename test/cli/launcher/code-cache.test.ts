@@ -3,9 +3,11 @@ import {
   cpSync,
   mkdirSync,
   readdirSync,
+  readFileSync,
   statSync,
   truncateSync,
   utimesSync,
+  writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
 import test from "ava";
@@ -63,6 +65,23 @@ test("a file that was cut short is replaced", (t) => {
     truncateSync(file, length);
     t.is(run("one"), "one");
     t.true(statSync(file).size > length);
+  }
+});
+
+test("a file with damage anywhere in it is replaced", (t) => {
+  const { run, files } = installation();
+  run("one");
+  const [file] = files();
+  const whole = readFileSync(file);
+  const flipped = [0.1, 0.3, 0.5, 0.7, 0.9].map((part) => {
+    const at = Math.floor(whole.length * part);
+    return Buffer.from(whole).fill(whole[at] ^ 1, at, at + 1);
+  });
+  for (const damaged of [...flipped, Buffer.from(whole).fill(0, whole.length - 600)]) {
+    writeFileSync(file, damaged);
+    const { ino } = statSync(file);
+    t.is(run("one"), "one");
+    t.not(statSync(file).ino, ino);
   }
 });
 
