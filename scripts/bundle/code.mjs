@@ -3,9 +3,11 @@ import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { pointAtAssets } from "./assets.mjs";
 
-const OLDEST_NODE = JSON.parse(
+/** Ranges such as `^20.19 || >=22.3`, the oldest first. */
+const NODE_RANGES = JSON.parse(
   readFileSync(new URL("../../package.json", import.meta.url)),
-).engines.node.replace(">=", "");
+).engines.node.split(" || ");
+const OLDEST_NODE = NODE_RANGES[0].replace(/^\D+/, "");
 
 const SHARED = {
   bundle: true,
@@ -86,15 +88,26 @@ export async function bundlePrograms(output, assets, sources) {
   return whole.metafile;
 }
 
+/** Code that is true on a Node outside `NODE_RANGES`. */
+function unsuitableNode() {
+  const running =
+    'parseInt(process.versions.node) * 1000 + Number(process.versions.node.split(".")[1])';
+  const tests = NODE_RANGES.map((range) => {
+    const [major, minor] = range.match(/\d+/g).map(Number);
+    const upper = range.startsWith("^") ? ` && v < ${(major + 1) * 1000}` : "";
+    return `v >= ${major * 1000 + minor}${upper}`;
+  });
+  return `!(function (v) { return ${tests.join(" || ")}; })(${running})`;
+}
+
 /** Each launcher opens with a check that any Node can parse and run. */
 export async function bundleLaunchers(output) {
-  const [major, minor] = OLDEST_NODE.split(".");
-  const tooOld = `parseInt(process.versions.node) * 1000 + Number(process.versions.node.split(".")[1]) < ${major * 1000 + Number(minor)}`;
-  const complain = `console.error("error: dynameta needs Node.js ${OLDEST_NODE} or later, and this is " + process.version);`;
+  const unsuitable = unsuitableNode();
+  const complain = `console.error("error: dynameta needs Node.js ${OLDEST_NODE} or later (${NODE_RANGES.join(" || ")}), and this is " + process.version);`;
   const banners = {
-    dynameta: `#!/usr/bin/env node\n"use strict";\nif (${tooOld}) { ${complain} process.exit(1); }`,
+    dynameta: `#!/usr/bin/env node\n"use strict";\nif (${unsuitable}) { ${complain} process.exit(1); }`,
     // The shim takes silence as its cue to try the next Node.
-    shim: `"use strict";\nif (${tooOld}) process.exit(1);`,
+    shim: `"use strict";\nif (${unsuitable}) process.exit(1);`,
   };
   for (const [name, js] of Object.entries(banners)) {
     await build({

@@ -70,7 +70,10 @@ def _requirements(hook: str, settings: Settings) -> list[str]:
     try:
         return list(_call(hook, settings, os.curdir))
     except _node.NodeMissing:
-        return [_node.REQUIREMENT]
+        requirement = _node.requirement()
+        if requirement is None:
+            raise
+        return [requirement]
 
 
 def _write(
