@@ -1,7 +1,7 @@
 /** What an ELF file asks of the system that loads it. The layouts are the System V ABI's. */
 
 import { closeSync, openSync } from "node:fs";
-import { type Bytes, ElfFile, malformed } from "./elf-file.ts";
+import { type Bytes, ElfFile, malformed } from "../binary-file.ts";
 
 export interface NeededVersion {
   readonly library: string;

@@ -1,6 +1,6 @@
 import { fstatSync, readSync } from "node:fs";
-import { DynametaError } from "../../../core/diagnostics/diagnostic.ts";
-import { LIMITS } from "../../../core/limits.ts";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { LIMITS } from "../../core/limits.ts";
 
 /** Longer names are cut, so that many entries sharing one long name cost linear time. */
 const MAX_NAME_BYTES = 256;
