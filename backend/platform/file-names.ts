@@ -2,7 +2,7 @@ import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import type { Interpreter } from "../request.ts";
 import type { Abi } from "./abi.ts";
 import type { Target } from "./target.ts";
-import { type Triple, windowsPlatform } from "./triple.ts";
+import { foreignTriple, type Triple, windowsPlatform } from "./triple.ts";
 
 /** What follows an extension module's name in its file name. */
 export function extensionSuffix(abi: Abi, target: Target): string {
@@ -39,7 +39,7 @@ export function runsOn(interpreter: Interpreter, target: Target): boolean {
     target.os === "linux"
       ? interpreter.extensionSuffix.includes(`-${linuxMultiarch(interpreter, target)}.`)
       : interpreter.system === target.os;
-  return describesTarget || !target.isCross;
+  return describesTarget || (!target.isCross && foreignTriple(interpreter, target) === undefined);
 }
 
 /** The `EXT_SUFFIX` that the same Python has on another platform. */

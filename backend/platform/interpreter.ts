@@ -1,10 +1,9 @@
-import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
-import { runProgram } from "../../core/process/run.ts";
 import type { Interpreter } from "../request.ts";
+import { defaultNames, probe } from "./probe.ts";
 import type { Target } from "./target.ts";
 
 export interface InterpreterSearch extends Place {
@@ -12,6 +11,8 @@ export interface InterpreterSearch extends Place {
   readonly name?: string | undefined;
   /** For another platform than the host, the Python that is named need not be installed. */
   readonly target?: Target | undefined;
+  /** Nor need it be for the host itself. */
+  readonly mayDescribe?: boolean | undefined;
 }
 
 /** The Python that is named, else PyO3's, else the active environment's, else the one on PATH. */
@@ -25,27 +26,23 @@ export async function findInterpreter(search: InterpreterSearch): Promise<Interp
   let failure: DynametaError | undefined;
   // Only an alias that offers to install Python, or a version manager's stub, is passed over.
   for (const file of files) {
-    const outcome = await probe(file, search);
+    const outcome = await probe([file], search);
     if (!(outcome instanceof DynametaError)) return outcome;
     failure ??= outcome;
   }
-  const isDescribed = target?.isCross || (!search.name && environment.PYO3_CONFIG_FILE);
-  const standIn = name && isDescribed ? describeByName(name) : undefined;
-  if (standIn) return standIn;
+  const standIn = name ? describeByName(name) : undefined;
+  if (standIn) {
+    if (target?.isCross || (!search.name && environment.PYO3_CONFIG_FILE)) return standIn;
+    const installed = await (await import("./installed-pythons.ts")).findLike(standIn, search);
+    if (installed) return installed;
+    if (search.mayDescribe) return standIn;
+  }
   throw (
     failure ??
     new DynametaError(name ? `the Python ${quote(name)} was not found` : "no Python was found", {
       help: "activate a virtual environment, or give a Python's path with `-i`",
     })
   );
-}
-
-function defaultNames({ environment }: Place): string[] {
-  const isWindows = process.platform === "win32";
-  const { VIRTUAL_ENV: venv, CONDA_PREFIX: conda } = environment;
-  if (venv) return [join(venv, isWindows ? "Scripts" : "bin", "python")];
-  const inConda = conda ? [join(conda, isWindows ? "" : "bin", "python")] : [];
-  return [...inConda, ...(isWindows ? ["python", "python3"] : ["python3", "python"])];
 }
 
 /** PyO3 obeys these variables, so the tags must follow them. */
@@ -72,30 +69,13 @@ function nameInPyo3Config(file: string): string {
   return `${program}${version}${/^build_flags=.*Py_GIL_DISABLED/m.test(text) ? "t" : ""}`;
 }
 
-async function probe(file: string, place: Place): Promise<Interpreter | DynametaError> {
-  const script = fileURLToPath(new URL("../python/dynameta/_interpreter.py", import.meta.url));
-  const options = { cwd: place.directory, env: place.environment };
-  const { status, stdout, stderr } = await runProgram(file, [script], options);
-  // A `sitecustomize` may print before us.
-  const report = /\{"executable".*\}/.exec(stdout)?.[0];
-  if (status === 0 && report !== undefined) return JSON.parse(report) as Interpreter;
-  const lines = stderr.trim().split(/\r?\n/).filter(Boolean);
-  // Python gives the cause last; a launcher such as pyenv's, which finds no Python, gives it first.
-  const isMissing = status === 127;
-  return new DynametaError(`${quote(file)} is not a Python that dynameta can build for`, {
-    notes: isMissing ? lines.slice(0, 3) : lines.slice(-3),
-    help: isMissing
-      ? "give `-i` the path of the Python itself"
-      : "choose Python 3.7 or later with `-i`",
-  });
-}
-
 /** A Python known only by a name such as `python3.13t` or `pypy3.11`. It cannot be run. */
 function describeByName(name: string): Interpreter | undefined {
   const [, program, digits, abiFlags = ""] = /^(python|pypy)3\.(\d+)(t?)$/.exec(name) ?? [];
   if (program === undefined) return undefined;
   const minor = Number(digits);
   const isPypy = program === "pypy";
+  if (abiFlags === "t" && (isPypy || minor < 13)) return undefined;
   const abi = isPypy ? `pypy3${minor}-pp${minor < 12 ? 73 : 80}` : `cpython-3${minor}${abiFlags}`;
   return {
     executable: "",

@@ -5,6 +5,7 @@ import { type CargoConfig, configValue, readCargoConfig } from "../cargo/config.
 import type { Interpreter } from "../request.ts";
 import { findHost } from "./host.ts";
 import {
+  foreignTriple,
   MACOS_ARM,
   MACOS_INTEL,
   parseTriple,
@@ -19,6 +20,8 @@ export interface Target extends Triple {
   readonly cargoTargets: readonly (string | undefined)[];
   /** Whether it differs from the host in system, processor or C library. */
   readonly isCross: boolean;
+  /** What rustc builds for by default. */
+  readonly host: Triple;
   /** `sysconfig.get_platform()` of the Python that will import the result, if that is known. */
   readonly pythonPlatform: string | undefined;
 }
@@ -27,6 +30,8 @@ export interface TargetChoice {
   /** `--target`, or the setting. */
   readonly requested?: string | undefined;
   readonly interpreter?: Interpreter | undefined;
+  /** `false` if nothing that is built depends on `interpreter`. */
+  readonly usesPython?: boolean | undefined;
   readonly environment: Environment;
 }
 
@@ -39,15 +44,27 @@ export function chooseTarget(host: Triple, choice: TargetChoice, config: CargoCo
   const { environment, interpreter } = choice;
   const named = choice.requested || environment.CARGO_BUILD_TARGET || configuredTarget(config);
   const name = named === "host-tuple" ? host.triple : named || impliedTarget(host, choice);
+  if (name === undefined && interpreter && choice.usesPython !== false)
+    refuseForeign(interpreter, host);
   const triple = name === undefined || name === host.triple ? host : parseTriple(name);
   const isCross = !isSamePlatform(triple, host);
   return {
     ...triple,
     cargoTargets: name === UNIVERSAL2 ? [MACOS_ARM, MACOS_INTEL] : [name],
     isCross,
+    host,
     pythonPlatform:
       environment._PYTHON_HOST_PLATFORM || (isCross ? undefined : interpreter?.platform),
   };
+}
+
+function refuseForeign(python: Interpreter, host: Triple): void {
+  const own = foreignTriple(python, host);
+  if (own === undefined) return;
+  throw new DynametaError(`this Python is for ${own}, but cargo builds for ${host.triple}`, {
+    notes: [`${python.executable} imports only extensions named *${python.extensionSuffix}`],
+    help: `pass \`--target ${own}\`, or set CARGO_BUILD_TARGET to that; or use another Python`,
+  });
 }
 
 function isSamePlatform(a: Triple, b: Triple): boolean {

@@ -1,4 +1,5 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import type { Interpreter } from "../request.ts";
 
 /** What a Rust target's name says. */
 export interface Triple {
@@ -12,6 +13,8 @@ export interface Triple {
   /** Known on Linux only. */
   readonly libc: "glibc" | "musl" | undefined;
   readonly pointerBits: 32 | 64;
+  /** `2.17`, from cargo-zigbuild's `x86_64-unknown-linux-gnu.2.17`. It is no part of `triple`. */
+  readonly glibc?: string | undefined;
 }
 
 /** Not a target of rustc: both macOS targets, merged. */
@@ -41,7 +44,8 @@ const SYSTEMS: readonly (readonly [RegExp, string])[] = [
   [/-wasi/, "wasi"],
 ];
 
-export function parseTriple(triple: string): Triple {
+export function parseTriple(name: string): Triple {
+  const [, triple = name, glibc] = /^(.*-linux-gnu\w*)\.(2\.\d+)$/.exec(name) ?? [];
   if (!/^\w[\w.]*(-[\w.]+){1,4}$/.test(triple)) {
     throw new DynametaError(`${quote(triple)} is not the name of a Rust target`, {
       help: "use one from `rustc --print target-list`, such as `aarch64-unknown-linux-gnu`",
@@ -54,7 +58,7 @@ export function parseTriple(triple: string): Triple {
   const arch = ARCHITECTURES.find(([pattern]) => pattern.test(processor))?.[1] ?? processor;
   const is64 = /64|s390x|sparcv9|universal2/.test(arch) && !/(x32|ilp32)$/.test(variant);
   const libc = os === "linux" ? libcOf(variant) : undefined;
-  return { triple, os, arch, variant, libc, pointerBits: is64 ? 64 : 32 };
+  return { triple, os, arch, variant, libc, pointerBits: is64 ? 64 : 32, ...(glibc && { glibc }) };
 }
 
 function libcOf(variant: string): Triple["libc"] {
@@ -90,10 +94,27 @@ export function tripleOfPlatform(platform: string, host: Triple): string | undef
   return `${processor}-unknown-linux-${isMusl ? "musl" : "gnu"}${float}`;
 }
 
+/** The target that a Linux Python is for, if its processor or C library is not that of `platform`. */
+export function foreignTriple(python: Interpreter, platform: Triple): string | undefined {
+  const known =
+    /-(x86_64|i386|x86|aarch64|arm|powerpc64le|s390x|riscv64)-linux-((gnu|musl)\w*)\.so$/;
+  const [, processor, said] = known.exec(python.extensionSuffix) ?? [];
+  if (processor === undefined || said === undefined || platform.libc === undefined)
+    return undefined;
+  // PyPy on musl says `gnu` too, and so do many builds of CPython before 3.13.
+  const isSure =
+    said.startsWith("musl") || (python.implementation === "cpython" && python.version[1] >= 13);
+  const variant = isSure || platform.libc === "glibc" ? said : said.replace("gnu", "musl");
+  const own = parseTriple(`${PROCESSORS.get(processor) ?? processor}-unknown-linux-${variant}`);
+  const family = ({ arch }: Triple) => arch.replace(/^armv.*/, "arm");
+  return family(own) === family(platform) && own.libc === platform.libc ? undefined : own.triple;
+}
+
 /** Python's names for processors, where Rust's differ. */
 const PROCESSORS = new Map([
   ["32", "i686"],
   ["i386", "i686"],
+  ["x86", "i686"],
   ["amd64", "x86_64"],
   ["arm64", "aarch64"],
   ["arm", "armv7"],

@@ -2,9 +2,11 @@ import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { findTarget, type Target } from "../platform/target.ts";
+import type { Interpreter } from "../request.ts";
 import { missingRust } from "./cargo.ts";
 import { missingLinker } from "./linker.ts";
 import { missingLibraries } from "./pkg-config.ts";
+import { missingRustTargets } from "./rust-target.ts";
 import type { Missing, Prerequisites } from "./schema.ts";
 
 export interface PrerequisiteCheck extends Place {
@@ -12,6 +14,11 @@ export interface PrerequisiteCheck extends Place {
   readonly pyproject: TomlDocument;
   readonly declared?: Prerequisites | undefined;
   readonly target?: Target | undefined;
+  /** In place of `target`, for a command that builds for several. */
+  readonly targets?: readonly Target[] | undefined;
+  readonly zig?: boolean | undefined;
+  /** Tools are also looked for beside it. */
+  readonly interpreter?: Interpreter | undefined;
   /** The crates' `rust-version`, such as `1.74`, and specifiers, such as `>=1.74`. */
   readonly rustVersions: readonly string[];
   /** The user's own arguments to cargo and rustc, which may name a linker. */
@@ -21,26 +28,33 @@ export interface PrerequisiteCheck extends Place {
 /** Throws one error for everything that compiling needs and this machine lacks. */
 export async function checkPrerequisites(check: PrerequisiteCheck): Promise<void> {
   const { project, declared = {}, cargoArguments = [] } = check;
-  const target = check.target ?? (await findTarget(check));
-  const mayNameLinker = cargoArguments.some((argument) => /^--config|linker/.test(argument));
+  const targets = check.targets ?? [check.target ?? (await findTarget(check))];
   const ignoresVersion = cargoArguments.includes("--ignore-rust-version");
   const found = await Promise.all([
     missingRust(check, ignoresVersion ? [] : check.rustVersions),
-    mayNameLinker ? [] : missingLinker(check, target),
+    ...targets.map((target) => missingToolchain(check, target)),
     missingCommands(declared.commands ?? [], check),
-    missingLibraries(declared["pkg-config"] ?? [], check, target),
+    ...targets.map((target) => missingLibraries(declared["pkg-config"] ?? [], check, target)),
   ]);
-  const missing = found.flat();
-  if (missing.length === 0) return;
+  const missing = new Set(found.flat().map(({ what, remedy }) => `missing ${what}: ${remedy}`));
+  if (missing.size === 0) return;
   const link = declared["help-url"];
   const subject = `${project.name} ${project.version}`;
-  throw new DynametaError(`cannot build ${subject} from source for ${target.triple}`, {
-    notes: [
-      ...missing.map(({ what, remedy }) => `missing ${what}: ${remedy}`),
-      ...externalNotes(check.pyproject),
-    ],
+  const triples = [...new Set(targets.map(({ triple }) => triple))].join(", ");
+  throw new DynametaError(`cannot build ${subject} from source for ${triples}`, {
+    notes: [...missing, ...externalNotes(check.pyproject)],
     help: `install what is missing, or use a platform and Python that ${project.name} has a wheel for${link ? `; see ${link}` : ""}`,
   });
+}
+
+async function missingToolchain(check: PrerequisiteCheck, target: Target): Promise<Missing[]> {
+  const { cargoArguments = [] } = check;
+  const mayNameLinker = cargoArguments.some((argument) => /^--config|linker/.test(argument));
+  const found = await Promise.all([
+    missingRustTargets(check, target, cargoArguments),
+    mayNameLinker || check.zig ? [] : missingLinker(check, target),
+  ]);
+  return found.flat();
 }
 
 function missingCommands(commands: readonly string[], place: Place): Missing[] {

@@ -13,24 +13,47 @@ import {
 } from "../cargo/config.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import type { Target } from "../platform/target.ts";
+import { parseTriple } from "../platform/triple.ts";
 import type { Missing } from "./schema.ts";
+
+const NOT_FOUND = /linker `.*` not found|No developer tools were found/;
 
 /** Only a linker that is certainly missing is reported: a doubt must not stop a build. */
 export async function missingLinker(place: Place, target: Target): Promise<Missing[]> {
   const config = readCargoConfig(place);
   if (isChosenElsewhere(place, config)) return [];
-  const [cargoTarget] = target.cargoTargets;
+  const cargoTarget = target.cargoTargets[0] && parseTriple(target.cargoTargets[0]).triple;
   const configured = configuredLinker(cargoTarget ?? target.triple, place, config);
+  if (configured === undefined && cargoTarget && target.isCross) {
+    return missingCrossLinker(place, target, cargoTarget, config);
+  }
   const linker = configured ?? usualLinker(target);
   if (linker === undefined) return [];
   if (await isInstalled(linker, place)) return [];
-  if (await rustcFindsLinker(place, cargoTarget, configured)) return [];
+  const complaint = await tryLinking(place, cargoTarget, configured);
+  if (complaint !== undefined && !NOT_FOUND.test(complaint)) return [];
   const remedy = configured ? "install it, or correct cargo's `linker` setting" : howToGet(target);
   return [{ what: `a linker (${quote(linker)} was not found)`, remedy }];
 }
 
-/** Flags, `cfg(...)` tables, included files and wrappers can each bring a linker that we don't see. */
-function isChosenElsewhere({ environment }: Place, config: CargoConfig): boolean {
+/** The host's `cc` is there, but seldom links for another platform. Only a trial can tell. */
+async function missingCrossLinker(
+  place: Place,
+  target: Target,
+  triple: string,
+  config: CargoConfig,
+): Promise<Missing[]> {
+  if (!/^(linux|macos|windows)$/.test(target.os)) return [];
+  const complaint = (await tryLinking(place, triple, undefined)) ?? "";
+  // The trial runs without the user's flags, which may be what makes `cc` fit.
+  const fails = /linking with `.*` failed/.test(complaint) && rustflagsOf(place, config) === "";
+  if (!fails && !NOT_FOUND.test(complaint)) return [];
+  const driver = target.variant === "msvc" ? "install cargo-xwin" : "pass `--zig`";
+  const remedy = `${driver}, or name one in ${targetVariable(triple, "linker")}`;
+  return [{ what: `a linker for ${target.triple}`, remedy }];
+}
+
+function rustflagsOf({ environment }: Place, config: CargoConfig): string {
   const flags = [
     ...Object.keys(environment)
       .filter((name) => name.endsWith("RUSTFLAGS"))
@@ -40,12 +63,18 @@ function isChosenElsewhere({ environment }: Place, config: CargoConfig): boolean
       config.map(({ data }) => valueAt(data, ["target", name, "rustflags"])),
     ),
   ];
+  return flags.join(" ").trim();
+}
+
+/** Flags, `cfg(...)` tables, included files and wrappers can each bring a linker that we don't see. */
+function isChosenElsewhere(place: Place, config: CargoConfig): boolean {
+  const { environment } = place;
   const wrappers = [
     environment.RUSTC_WRAPPER ?? configValue(config, "build", "rustc-wrapper"),
     environment.CARGO?.replace(/^(.*[/\\])?cargo(\.exe)?$/, ""),
   ];
   return (
-    /linker|link-self-contained/.test(flags.join(" ")) ||
+    /linker|link-self-contained/.test(rustflagsOf(place, config)) ||
     wrappers.some((wrapper) => wrapper && !/sccache/.test(String(wrapper))) ||
     targetsThatSet(config, "linker").some((name) => name.startsWith("cfg(")) ||
     [["include"], ["env", "PATH"], ["build", "rustc"]].some((path) => configValue(config, ...path))
@@ -64,8 +93,8 @@ function configuredLinker(triple: string, place: Place, config: CargoConfig): st
   return undefined;
 }
 
-function usualLinker({ os, variant, isCross }: Target): string | undefined {
-  if (os === "windows") return variant === "msvc" && !isCross ? "link.exe" : undefined;
+function usualLinker({ os, variant }: Target): string | undefined {
+  if (os === "windows") return variant === "msvc" ? "link.exe" : undefined;
   return os === "wasi" || os === "emscripten" ? undefined : "cc";
 }
 
@@ -84,14 +113,17 @@ function hasVisualStudio(place: Place): boolean {
   return findProgram(locator, place) !== undefined;
 }
 
-/** A toolchain may ship its linker, or be built for one of another name, so rustc has the last word. */
-async function rustcFindsLinker(
+/**
+ * What rustc says as it links an empty program; `undefined` without a rustc. It has the last word,
+ * as a toolchain may ship its linker, or be built for one of another name.
+ */
+async function tryLinking(
   place: Place,
   cargoTarget: string | undefined,
   linker: string | undefined,
-): Promise<boolean> {
+): Promise<string | undefined> {
   const rustc = findProgram(place.environment.RUSTC || "rustc", place);
-  if (rustc === undefined) return false;
+  if (rustc === undefined) return undefined;
   return withTemporaryDirectory(async (scratch) => {
     const source = join(scratch, "empty.rs");
     writeFileSync(source, "fn main() {}\n");
@@ -104,7 +136,7 @@ async function rustcFindsLinker(
       cwd: place.directory,
       env: place.environment,
     });
-    return !/linker `.*` not found|No developer tools were found/.test(stderr);
+    return stderr;
   });
 }
 

@@ -2,12 +2,14 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
+import { extensionSuffix } from "../../../backend/platform/file-names.ts";
 import { findInterpreter } from "../../../backend/platform/interpreter.ts";
 import { findTarget } from "../../../backend/platform/target.ts";
 import { parseTriple } from "../../../backend/platform/triple.ts";
 import { scratchDirectory, writeFiles } from "../../support/project.ts";
 import { python, tool } from "../../support/python.ts";
 import {
+  cpython,
   LINUX,
   LINUX_ARM,
   MAC,
@@ -96,6 +98,35 @@ test("a Python for another processor than the toolchain's decides", (t) => {
   t.deepEqual(on(WINDOWS, { interpreter: WINDOWS_PYTHON }).cargoTargets, [undefined]);
   t.is(on(MAC, { interpreter: { ...MAC_PYTHON, machine: "x86_64" } }).triple, MAC_INTEL);
   t.deepEqual(on(MAC, { interpreter: MAC_PYTHON }).cargoTargets, [undefined]);
+});
+
+test("a glibc version after the target reaches cargo, and no file name", (t) => {
+  const target = on(LINUX, { requested: `${LINUX_ARM}.2.17` });
+  t.like(target, { triple: LINUX_ARM, glibc: "2.17", cargoTargets: [`${LINUX_ARM}.2.17`] });
+  const abi = { kind: "specific", interpreter: cpython(11) };
+  t.is(extensionSuffix(abi, target), ".cpython-311-aarch64-linux-gnu.so");
+});
+
+test("a Linux Python for another processor or C library needs --target", (t) => {
+  const python = (minor, platform) =>
+    cpython(minor, "", { extensionSuffix: `.cpython-3${minor}-${platform}.so` });
+  const foreign = [
+    [LINUX, python(11, "aarch64-linux-gnu"), LINUX_ARM],
+    [LINUX, python(11, "i386-linux-gnu"), "i686-unknown-linux-gnu"],
+    [LINUX, python(11, "arm-linux-gnueabihf"), "armv7-unknown-linux-gnueabihf"],
+    [LINUX, python(14, "x86_64-linux-musl"), MUSL],
+    [MUSL, python(13, "x86_64-linux-gnu"), LINUX],
+  ];
+  for (const [host, interpreter, own] of foreign) {
+    t.true(t.throws(() => on(host, { interpreter })).help.includes(`--target ${own}`), own);
+    t.is(on(host, { interpreter, usesPython: false }).triple, host);
+    const suffixFor = (requested) =>
+      extensionSuffix({ kind: "specific", interpreter }, on(host, { interpreter, requested }));
+    t.is(suffixFor(own), interpreter.extensionSuffix);
+    t.regex(suffixFor(host), new RegExp(`-x86_64-linux-${host.split("-")[3]}\\.so$`));
+  }
+  // An old CPython on musl calls itself `gnu`.
+  t.is(on(MUSL, { interpreter: python(10, "x86_64-linux-gnu") }).triple, MUSL);
 });
 
 test("the host is what rustc says, with or without a rustc to ask", async (t) => {

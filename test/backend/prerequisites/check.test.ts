@@ -116,6 +116,42 @@ test("a linker is missing only if rustc would find none", async (t) => {
   }
 });
 
+test("for several targets, one error names each Rust target and linker that is missing", async (t) => {
+  // A rustc that has two more standard libraries, and links for only one of them.
+  const libraries = writeFiles(scratchDirectory(), {
+    "s390x-unknown-linux-gnu/libstd-0.rlib": "",
+    "i686-unknown-linux-gnu/libstd-0.rlib": "",
+  });
+  const RUSTC = join(libraries, "rustc");
+  const script = `#!/bin/sh
+case "$*" in
+  --print*s390x*|--print*i686*) echo "${libraries}/$4" ;;
+  --target=s390x*) echo 'error: linking with \`cc\` failed: exit status: 1' >&2; exit 1 ;;
+  --target=i686*) ;;
+  *) exec rustc "$@" ;;
+esac`;
+  writeFileSync(RUSTC, script, { mode: 0o755 });
+  const names = [
+    triple,
+    "powerpc64-unknown-linux-gnu.2.17",
+    "s390x-unknown-linux-gnu",
+    "i686-unknown-linux-gnu",
+    "x86_64-unknown-linux-gun",
+  ];
+  const targets = await Promise.all(names.map((requested) => findTarget({ ...HERE, requested })));
+  const environment = { ...process.env, RUSTC };
+  const { notes } = await t.throwsAsync(check(environment, { targets }));
+  t.deepEqual(notes, [
+    "missing the Rust target powerpc64-unknown-linux-gnu: run `rustup target add powerpc64-unknown-linux-gnu`",
+    "missing a linker for s390x-unknown-linux-gnu: pass `--zig`, or name one in CARGO_TARGET_S390X_UNKNOWN_LINUX_GNU_LINKER",
+    "missing the Rust target x86_64-unknown-linux-gun: rustc knows no such target; `rustc --print target-list` has the names",
+  ]);
+  const buildsStd = { target: targets[1], cargoArguments: ["-Zbuild-std"] };
+  t.deepEqual(await missing(environment, buildsStd), []);
+  const withFlags = { ...environment, RUSTFLAGS: "-Clink-arg=-B/cross" };
+  t.deepEqual(await missing(withFlags, { target: targets[2] }), []);
+});
+
 test("pkg-config is asked for each library and version", async (t) => {
   const folder = writeFiles(scratchDirectory(), {
     "demo.pc": "Name: demo\nDescription: a library\nVersion: 6.1.2\n",
