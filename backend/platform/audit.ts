@@ -1,24 +1,16 @@
-import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { BuildRequest } from "../request.ts";
+import { type Binary, type BinaryCheck, checkElf, checkMachO, checkPe } from "./check-binary.ts";
 import { auditLinux, type LinuxAudit } from "./linux/audit.ts";
 import { type Compatibility, parseCompatibility } from "./linux/compatibility.ts";
-import { type Elf, readElf } from "./linux/elf.ts";
+import { readElf } from "./linux/elf.ts";
 import { policyTags } from "./linux/policy.ts";
 import type { WheelElf } from "./linux/violations.ts";
-import { basePlatforms, type PlatformChoice } from "./platform-tags.ts";
-import type { Audited } from "./repair.ts";
+import { basePlatforms } from "./platform-tags.ts";
+import { type Audited, repairToolOf } from "./repair.ts";
 
-/** A file that cargo built. */
-export interface Binary {
-  /** Its path in the wheel, and on disk. */
-  readonly path: string;
-  readonly file: string;
-  /** For an extension module, its name. */
-  readonly module?: string | undefined;
-}
-
-export interface AuditRequest extends PlatformChoice, LinuxAudit {
+export interface AuditRequest extends BinaryCheck, LinuxAudit {
   readonly binaries: readonly Binary[];
   /** The rest of the wheel. The tag must be true of any ELF files among them too. */
   readonly entries?: readonly Entry[] | undefined;
@@ -27,10 +19,9 @@ export interface AuditRequest extends PlatformChoice, LinuxAudit {
   /** From `--compatibility`, build-args or `-C compatibility`. */
   readonly compatibilityFlags?: readonly string[] | undefined;
   readonly caller: BuildRequest["caller"];
-  readonly editable: boolean;
 }
 
-export type { Audited };
+export type { Audited, Binary };
 
 /** Decides a wheel's platform tags from the target and from what was really built. */
 export function auditBinaries(request: AuditRequest): Audited {
@@ -60,36 +51,12 @@ function auditOnLinux(request: AuditRequest, { isOff, policies }: Compatibility)
     const platforms = policies.flatMap((policy) => policyTags(policy, target.arch));
     return { platforms: platforms.length > 0 ? platforms : basePlatforms(request) };
   }
-  const built = request.binaries.map((binary) => readBuilt(binary, request));
+  const built = request.binaries.map((binary) => ({
+    path: binary.path,
+    elf: checkElf(binary, request),
+  }));
   if (isOff) return { platforms: basePlatforms(request) };
   return auditLinux(request, policies, [...built, ...readShipped(request)]);
-}
-
-function readBuilt({ path, file, module }: Binary, { target, warn }: AuditRequest): WheelElf {
-  const elf = readElf(file);
-  // ELF does not tell the 32-bit ARM generations apart.
-  const expected = target.arch.replace(/^armv.*/, "armv7l");
-  if (elf === undefined || (elf.arch ?? expected) !== expected) {
-    throw new DynametaError(`cargo built ${path} for another platform than ${target.triple}`, {
-      notes: [elf === undefined ? "it is not an ELF file" : `it is for ${elf.arch}`],
-      help: "name the platform with `--target` or the variable CARGO_BUILD_TARGET",
-    });
-  }
-  const name = module?.split(".").at(-1);
-  if (name !== undefined && !canImport(name, elf)) {
-    const found = elf.moduleInitializers.join(", ");
-    warn(`Python will not be able to import ${path}: it has no function PyInit_${name}`, {
-      notes: found === "" ? [] : [`it has ${found}`],
-      help: `give the \`#[pymodule]\` the name ${quote(name)}, or change the module's name to match`,
-    });
-  }
-  return { path, elf };
-}
-
-function canImport(name: string, { moduleInitializers }: Elf): boolean {
-  // A name that is not ASCII is spelt in Punycode, after `U_`.
-  if (/\P{ASCII}/u.test(name)) return moduleInitializers.length > 0;
-  return moduleInitializers.some((each) => each.replace(/^[^_]*_/, "") === name);
 }
 
 /** Like auditwheel, this takes files for other processors to be data. */
@@ -114,7 +81,11 @@ function readShipped({ entries = [], binaries, target, warn }: AuditRequest): Wh
 function auditElsewhere(request: AuditRequest): Audited {
   const { auditwheel, target, editable } = request;
   const platforms = basePlatforms(request);
-  const tool = ({ macos: "delocate-wheel", windows: "delvewheel" } as const)[target.os];
+  const check = { macos: checkMachO, ios: checkMachO, windows: checkPe, android: checkElf }[
+    target.os
+  ];
+  if (auditwheel !== "skip") for (const binary of request.binaries) check?.(binary, request);
+  const tool = repairToolOf(target);
   if (editable || auditwheel === undefined || auditwheel === "skip") return { platforms };
   if (auditwheel === "repair" && tool) return { platforms, repair: { tool, libraries: [] } };
   request.warn(`\`auditwheel = "${auditwheel}"\` has no effect on ${target.triple}`, {

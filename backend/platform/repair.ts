@@ -1,11 +1,13 @@
 import { copyFileSync, mkdirSync, readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
-import { findProgram, searchPath } from "../../core/process/find.ts";
+import { type Place, searchPath } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { replaceFile, withTemporaryDirectory } from "../cleanup.ts";
 import type { Interpreter } from "../request.ts";
+import { findTool } from "./tools.ts";
+import type { Triple } from "./triple.ts";
 
 /** Copying outside libraries into a wheel, which each platform has a tool for. */
 export interface Repair {
@@ -47,7 +49,7 @@ export function repairWheel(
   options: RepairOptions,
 ): Promise<string> {
   return withTemporaryDirectory(async (directory) => {
-    const program = findTool(repair, options, directory);
+    const program = requireTool(repair, { ...options, directory });
     const repaired = join(directory, "repaired");
     mkdirSync(repaired);
     const { args, variables } = planRepair(repair, await write(directory), repaired, options);
@@ -95,12 +97,25 @@ export function planRepair(
   return { args: ["repair", ...paths, "-w", directory, wheel], variables: {} };
 }
 
-function findTool(repair: Repair, options: RepairOptions, directory: string): string {
-  const place = { directory, environment: options.environment };
-  const python = options.interpreter?.executable;
-  const program =
-    findProgram(repair.tool, place) ??
-    (python ? findProgram(join(dirname(python), repair.tool), place) : undefined);
+/** On these systems a wheel is repaired only on request, and then always. */
+export function repairToolOf({ os }: Triple): Repair["tool"] | undefined {
+  return ({ macos: "delocate-wheel", windows: "delvewheel" } as const)[os];
+}
+
+interface ToolSearch extends Place {
+  readonly interpreter?: Interpreter | undefined;
+}
+
+/** Where a repair is sure to run, fails for want of its tool before anything is compiled. */
+export function findRepairTool(
+  search: ToolSearch & { readonly target: Triple; readonly auditwheel?: string | undefined },
+): string | undefined {
+  const tool = search.auditwheel === "repair" ? repairToolOf(search.target) : undefined;
+  return tool && requireTool({ tool, libraries: [] }, search);
+}
+
+function requireTool(repair: Repair, search: ToolSearch): string {
+  const program = findTool(repair.tool, search, search.interpreter);
   if (program !== undefined) return program;
   throw new DynametaError(
     `copying ${librariesOf(repair)} into the wheel needs ${repair.tool}, which was not found`,

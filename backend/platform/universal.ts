@@ -1,9 +1,8 @@
 import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { FAT_MAGIC, MACH_O_64_MAGIC } from "./mach-o.ts";
 
-const FAT_MAGIC = 0xcafebabe;
-const MACH_O_64_MAGIC = 0xfeedfacf;
 /** Slices start on a page, and arm64's pages hold 2^14 bytes. */
 const ALIGNMENT_BITS = 14;
 

@@ -1,7 +1,12 @@
 /** What an ELF file asks of the system that loads it. The layouts are the System V ABI's. */
 
-import { closeSync, openSync } from "node:fs";
-import { type Bytes, ElfFile, malformed } from "../binary-file.ts";
+import {
+  type BinaryFacts,
+  type BinaryFile,
+  type Bytes,
+  isModuleInitializer,
+  readBinary,
+} from "../binary-file.ts";
 
 export interface NeededVersion {
   readonly library: string;
@@ -16,18 +21,13 @@ export interface ImportedSymbol {
   readonly version: string | undefined;
 }
 
-export interface Elf {
-  /** As wheel tags spell it; `undefined` for a processor that has no portable tag. */
-  readonly arch: string | undefined;
+export interface Elf extends BinaryFacts {
   /** Whether it names a dynamic loader, as a dynamically linked program does. */
   readonly isProgram: boolean;
-  readonly libraries: readonly string[];
   /** The folders of DT_RUNPATH and DT_RPATH. */
   readonly searchPath: readonly string[];
   readonly versions: readonly NeededVersion[];
   readonly imports: readonly ImportedSymbol[];
-  /** The exported functions through which Python starts a module. */
-  readonly moduleInitializers: readonly string[];
   /** The x86-64 level that it declares it needs: 1 is the baseline, 4 has AVX-512. */
   readonly x86Level: number;
 }
@@ -51,16 +51,19 @@ const ARCHITECTURES = new Map([
 
 /** `undefined` if the file is not ELF. */
 export function readElf(file: string): Elf | undefined {
-  const descriptor = openSync(file, "r");
-  try {
-    const elf = ElfFile.open(file, descriptor);
-    return elf && describe(elf);
-  } finally {
-    closeSync(descriptor);
-  }
+  return readBinary(file, "ELF", (elf) => {
+    const identity = elf.start(6);
+    if (identity.toString("latin1", 0, 4) !== "\x7fELF") return undefined;
+    if (![identity[4], identity[5]].every((value) => value === 1 || value === 2)) {
+      throw elf.malformed("its word size or byte order is unknown");
+    }
+    elf.is64Bit = identity[4] === 2;
+    elf.isLittleEndian = identity[5] === 1;
+    return describe(elf);
+  });
 }
 
-function describe(elf: ElfFile): Elf {
+function describe(elf: BinaryFile): Elf {
   const header = elf.read(0, elf.is64Bit ? 64 : 52);
   const counts = elf.is64Bit ? 54 : 42;
   const segments = headerTable(elf, header, header.word(28, 32), counts);
@@ -72,7 +75,7 @@ function describe(elf: ElfFile): Elf {
 
   const dynamic = section(SECTION.dynamic);
   if (dynamic === undefined && segment(SEGMENT.dynamic) !== undefined) {
-    throw malformed(elf.file, "its section headers were stripped");
+    throw elf.malformed("its section headers were stripped");
   }
   const names = content(dynamic && sections[dynamic.integer(elf.is64Bit ? 40 : 24, 4)]);
   const versions = readNeededVersions(elf, content(section(SECTION.neededVersions)), names);
@@ -90,20 +93,20 @@ function describe(elf: ElfFile): Elf {
 }
 
 /** The rows at `start`, whose size and number stand at `countsOffset` in the file's header. */
-function headerTable(elf: ElfFile, header: Bytes, start: number, countsOffset: number): Bytes[] {
+function headerTable(elf: BinaryFile, header: Bytes, start: number, countsOffset: number): Bytes[] {
   const size = header.integer(countsOffset, 2);
   const count = header.integer(countsOffset + 2, 2);
   return size * count === 0 ? [] : [...elf.read(start, size * count).rows(size)];
 }
 
-function architectureOf(elf: ElfFile, header: Bytes): string | undefined {
+function architectureOf(elf: BinaryFile, header: Bytes): string | undefined {
   const shape = `${elf.is64Bit ? 64 : 32} ${elf.isLittleEndian ? "little" : "big"}`;
   const arch = ARCHITECTURES.get(`${header.integer(18, 2)} ${shape}`);
   const hasHardFloat = (header.integer(36, 4) & 0x400) !== 0;
   return arch === "armv7l" && !hasHardFloat ? undefined : arch;
 }
 
-function readDynamic(elf: ElfFile, table: Bytes, names: Bytes) {
+function readDynamic(elf: BinaryFile, table: Bytes, names: Bytes) {
   const libraries = new Set<string>();
   let searchPath: number | undefined;
   for (const row of table.rows(elf.is64Bit ? 16 : 8)) {
@@ -120,12 +123,16 @@ function readDynamic(elf: ElfFile, table: Bytes, names: Bytes) {
 }
 
 /** A linked list of libraries, each with a linked list of versions; by the index that symbols use. */
-function readNeededVersions(elf: ElfFile, table: Bytes, names: Bytes): Map<number, NeededVersion> {
+function readNeededVersions(
+  elf: BinaryFile,
+  table: Bytes,
+  names: Bytes,
+): Map<number, NeededVersion> {
   // Links can share entries, so a small table could otherwise describe a quadratic walk.
   let entriesLeft = table.length / 16;
   function* follow(start: number): Generator<number> {
     for (let entry = start, step = 1; step !== 0; entry += step) {
-      if (--entriesLeft < 0) throw malformed(elf.file, "its version table has overlapping entries");
+      if (--entriesLeft < 0) throw elf.malformed("its version table has overlapping entries");
       yield entry;
       step = table.integer(entry + 12, 4);
     }
@@ -145,7 +152,7 @@ function readNeededVersions(elf: ElfFile, table: Bytes, names: Bytes): Map<numbe
 }
 
 function readSymbols(
-  elf: ElfFile,
+  elf: BinaryFile,
   table: Bytes,
   names: Bytes,
   versionOf: Bytes,
@@ -161,7 +168,7 @@ function readSymbols(
     const name = names.string(nameOffset);
     const isDefined = row.integer(elf.is64Bit ? 6 : 14, 2) !== 0;
     if (isDefined) {
-      if (/^Py(Init|ModExport)U?_/.test(name)) moduleInitializers.push(name);
+      if (isModuleInitializer(name)) moduleInitializers.push(name);
       continue;
     }
     const isWeak = row.integer(elf.is64Bit ? 4 : 12, 1) >> 4 === 2;

@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import test from "ava";
 import { writeWheel } from "../../../backend/archive/wheel.ts";
 import { auditBinaries } from "../../../backend/platform/audit.ts";
-import { planRepair, repairWheel } from "../../../backend/platform/repair.ts";
+import { findRepairTool, planRepair, repairWheel } from "../../../backend/platform/repair.ts";
 import { findTarget } from "../../../backend/platform/target.ts";
 import { scratchDirectory } from "../../support/project.ts";
 import { python, tool } from "../../support/python.ts";
@@ -235,4 +235,18 @@ test("macOS and Windows repair only on request, each with its own tool", (t) => 
     warnings: [],
   });
   t.regex(audit([], { target: on(MAC), auditwheel: "check" }).warnings[0], /has no effect/);
+});
+
+test("delvewheel is found in the Python's own Scripts, and is missed before any compiling", (t) => {
+  const directory = scratchDirectory();
+  const interpreter = cpython(13, "", { executable: join(directory, "python") });
+  const search = { directory, environment: { PATH: "" }, interpreter, target: on(WINDOWS) };
+  t.is(findRepairTool(search), undefined);
+  t.throws(() => findRepairTool({ ...search, auditwheel: "repair" }), {
+    message: /needs delvewheel/,
+  });
+  const program = join(directory, "Scripts/delvewheel");
+  mkdirSync(dirname(program));
+  writeFileSync(program, "", { mode: 0o755 });
+  t.is(findRepairTool({ ...search, auditwheel: "repair" }), program);
 });
