@@ -1,9 +1,15 @@
 /** The library. It never prints or exits; only cargo writes to stderr, during `buildWheel`. */
 
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import type { BuildRequest } from "./backend/request.ts";
 import type { Diagnostic } from "./core/diagnostics/diagnostic.ts";
-import type { ResolvedProject, ResolveOptions } from "./core/resolve/resolved.ts";
+import { inLibraryWording, withLibraryWording } from "./core/diagnostics/library-wording.ts";
+import type {
+  ExportOptions,
+  PartialProject,
+  ResolvedProject,
+  ResolveOptions,
+} from "./core/resolve/resolved.ts";
 
 export { MultipleErrors } from "./core/diagnostics/collect.ts";
 export { type Diagnostic, DynametaError, type Location } from "./core/diagnostics/diagnostic.ts";
@@ -11,6 +17,8 @@ export { renderDiagnostic } from "./core/diagnostics/render.ts";
 export type { Field, Person, ProjectTable, Readme } from "./core/project/fields.ts";
 export type { BuildState, Settings } from "./core/resolve/provider.ts";
 export type {
+  ExportOptions,
+  PartialProject,
   PassedOver,
   Provenance,
   ResolvedProject,
@@ -38,11 +46,20 @@ export interface BuiltArchive {
  * The metadata of a project's directory, a pyproject.toml, an sdist or a wheel. A fault in the
  * project rejects with a `DynametaError`. Calls may run at once.
  */
+export function resolveProject(
+  path?: string,
+  options?: ExportOptions & { readonly fields?: undefined; readonly partial?: false | undefined },
+): Promise<ResolvedProject>;
+/** With `fields` or `partial`, any field may be missing, and `dynamic` lists those that are. */
+export function resolveProject(path: string, options: ExportOptions): Promise<PartialProject>;
 export async function resolveProject(
   path = ".",
-  options: ResolveOptions = {},
-): Promise<ResolvedProject> {
-  return (await import("./backend/inspect.ts")).inspectPath(path, options);
+  options: ExportOptions = {},
+): Promise<ResolvedProject | PartialProject> {
+  const { inspectPath } = await import("./backend/inspect.ts");
+  const onWarning = (warning: Diagnostic) => options.onWarning?.(inLibraryWording(warning));
+  const resolved = await withLibraryWording(inspectPath(path, { ...options, onWarning }));
+  return { ...resolved, warnings: resolved.warnings.map(inLibraryWording) };
 }
 
 export async function buildSdist(path = ".", options: BuildOptions = {}): Promise<BuiltArchive> {
@@ -63,18 +80,19 @@ async function build(
 ): Promise<BuiltArchive> {
   const { projectDirectory } = await import("./core/resolve/open.ts");
   const warnings: Diagnostic[] = [];
-  const archive = await run({
+  const building = run({
     path,
-    outputDirectory: options.out ?? join(projectDirectory(path), "dist"),
+    outputDirectory: resolve(options.out ?? join(projectDirectory(path), "dist")),
     caller: "command",
     settings: options.settings ?? {},
     environment: options.environment ?? process.env,
     strict: options.strict,
-    onWarning(warning) {
+    onWarning(given) {
+      const warning = inLibraryWording(given);
       warnings.push(warning);
       options.onWarning?.(warning);
     },
     onStatus() {},
   });
-  return { path: archive, warnings };
+  return { path: await withLibraryWording(building), warnings };
 }

@@ -9,17 +9,17 @@ import {
 import { decodeText } from "../core/files/decode.ts";
 import { readCoreMetadata } from "../core/formats/core-metadata-reader.ts";
 import { LIMITS, limitError } from "../core/limits.ts";
-import { FIELDS, type ProjectTable } from "../core/project/fields.ts";
-import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
+import { FIELDS, type Field, type ProjectTable } from "../core/project/fields.ts";
+import type { OpenedProject } from "../core/resolve/opened.ts";
+import type { ExportOptions, PartialProject } from "../core/resolve/resolved.ts";
 import { normalizeName } from "../core/standards/names.ts";
-import { openAlone, resolveProject, surveyProject } from "../dialects/resolve.ts";
-import { parseConfig } from "../static-python/configparser.ts";
+import { openAlone, surveyProject } from "../dialects/resolve.ts";
 import { bytesOf, type Member } from "./archive/member.ts";
 import { sdistMembers, withUnpacked } from "./archive/unpack.ts";
+import { ENTRY_POINT_FIELDS, type EntryPoints, readEntryPoints } from "./inspect-entry-points.ts";
 
-const ENTRY_POINT_FIELDS = ["scripts", "gui-scripts", "entry-points"] as const;
-
-type EntryPoints = Pick<ProjectTable, (typeof ENTRY_POINT_FIELDS)[number]>;
+/** Resolves a project that lies in a folder. */
+type Inspect = (opened: OpenedProject, options: ExportOptions) => Promise<PartialProject>;
 
 /** A member's text. `file` names it as if the archive were a directory. */
 interface Text {
@@ -29,11 +29,15 @@ interface Text {
 }
 
 /** The metadata of a wheel or an sdist, by its absolute path. */
-export function inspectArchive(archive: string, options: ResolveOptions): Promise<ResolvedProject> {
-  return /\.whl$/i.test(archive) ? inspectWheel(archive) : inspectSdist(archive, options);
+export function inspectArchive(
+  archive: string,
+  options: ExportOptions,
+  inspect: Inspect,
+): Promise<PartialProject> {
+  return /\.whl$/i.test(archive) ? inspectWheel(archive) : inspectSdist(archive, options, inspect);
 }
 
-async function inspectWheel(archive: string): Promise<ResolvedProject> {
+async function inspectWheel(archive: string): Promise<PartialProject> {
   const { readZip } = await import("./archive/read-zip.ts");
   const texts = await textsOf(
     archive,
@@ -52,13 +56,23 @@ async function inspectWheel(archive: string): Promise<ResolvedProject> {
   return describe(archive, metadata, { ...project, ...entryPoints }, []);
 }
 
-async function inspectSdist(archive: string, options: ResolveOptions): Promise<ResolvedProject> {
+async function inspectSdist(
+  archive: string,
+  options: ExportOptions,
+  inspect: Inspect,
+): Promise<PartialProject> {
   const wanted = /^[^/]+\/(PKG-INFO|([^/]+\/){0,2}[^/]+\.egg-info\/(PKG-INFO|entry_points\.txt))$/;
   const texts = await textsOf(archive, sdistMembers(archive), wanted);
   const [pkgInfo, ...others] = texts.filter(({ path }) => /^[^/]+\/PKG-INFO$/.test(path));
-  if (pkgInfo === undefined || others.length > 0) return resolveUnpacked(archive, options);
+  if (pkgInfo === undefined || others.length > 0) return resolveUnpacked(archive, options, inspect);
   const { project, unsettled } = readCoreMetadata(pkgInfo.text, pkgInfo.file);
-  if (unsettled.length > 0) return resolveUnpacked(archive, options);
+  const isWanted = (field: Field): boolean => options.fields?.includes(field) ?? true;
+  const dynamic = [...unsettled, ...ENTRY_POINT_FIELDS];
+  if (!dynamic.some(isWanted)) {
+    const settled = Object.entries(project).filter(([field]) => !dynamic.includes(field as Field));
+    return { ...describe(archive, pkgInfo, Object.fromEntries(settled), []), dynamic };
+  }
+  if (unsettled.length > 0) return resolveUnpacked(archive, options, inspect);
 
   const eggInfo = texts.filter(
     ({ path }) =>
@@ -68,8 +82,10 @@ async function inspectSdist(archive: string, options: ResolveOptions): Promise<R
     eggInfo.length > 0
       ? readEntryPoints(eggInfo.find(({ path }) => path.endsWith("/entry_points.txt")))
       : await declaredEntryPoints(archive, options);
-  if (entryPoints !== undefined)
+  if (entryPoints !== undefined) {
     return describe(archive, pkgInfo, { ...project, ...entryPoints }, []);
+  }
+  if (options.askBackend) return resolveUnpacked(archive, options, inspect);
   const warning: Diagnostic = {
     severity: "warning",
     message: "the sdist's entry points are left out, because only a build would give them",
@@ -78,7 +94,8 @@ async function inspectSdist(archive: string, options: ResolveOptions): Promise<R
   };
   if (options.strict) throw new DynametaError(warning.message, warning);
   options.onWarning?.(warning);
-  return describe(archive, pkgInfo, project, [warning]);
+  const described = describe(archive, pkgInfo, project, [warning]);
+  return options.partial ? { ...described, dynamic } : described;
 }
 
 async function textsOf(
@@ -104,9 +121,9 @@ async function textsOf(
 function describe(
   archive: string,
   metadata: Text,
-  project: ProjectTable,
+  project: Partial<ProjectTable>,
   warnings: readonly Diagnostic[],
-): ResolvedProject {
+): PartialProject {
   const provenance = FIELDS.filter((field) => field in project).map((field) => ({
     field,
     source: (ENTRY_POINT_FIELDS as readonly string[]).includes(field)
@@ -119,6 +136,7 @@ function describe(
     root: archive,
     project,
     metadata: metadata.text,
+    dynamic: [],
     perWheel: [],
     provenance,
     inputs: [archive],
@@ -126,30 +144,15 @@ function describe(
   };
 }
 
-function readEntryPoints(source: Text | undefined): EntryPoints {
-  const groups = new Map<string, Record<string, string>>();
-  for (const [name, group] of source ? parseConfig(source.text, source.file, /=/) : []) {
-    if (group.size > 0)
-      groups.set(name, Object.fromEntries([...group].map(([key, { value }]) => [key, value])));
-  }
-  const [scripts, guiScripts] = [groups.get("console_scripts"), groups.get("gui_scripts")];
-  groups.delete("console_scripts");
-  groups.delete("gui_scripts");
-  return {
-    ...(scripts && { scripts }),
-    ...(guiScripts && { "gui-scripts": guiScripts }),
-    ...(groups.size > 0 && { "entry-points": Object.fromEntries(groups) }),
-  };
-}
-
 /** Core metadata holds no entry points. No code is run for them, and no other field matters. */
 function declaredEntryPoints(
   archive: string,
-  options: ResolveOptions,
+  options: ExportOptions,
 ): Promise<EntryPoints | undefined> {
   return withUnpacked(archive, async (top) => {
     try {
-      const quiet = { ...options, noExec: true, strict: false, onWarning: undefined };
+      const { settings, environment } = options;
+      const quiet = { settings, environment, noExec: true, fields: ENTRY_POINT_FIELDS };
       const { fields, project } = await surveyProject(openAlone(top), quiet);
       if (!ENTRY_POINT_FIELDS.every((field) => fields.has(field))) return undefined;
       const given = ENTRY_POINT_FIELDS.filter((field) => project[field] !== undefined);
@@ -162,7 +165,12 @@ function declaredEntryPoints(
 }
 
 /** The unpacked files are gone by the time anyone reads a path, so paths lead into the archive. */
-function resolveUnpacked(archive: string, options: ResolveOptions): Promise<ResolvedProject> {
+function resolveUnpacked(
+  archive: string,
+  options: ExportOptions,
+  inspect: Inspect,
+): Promise<PartialProject> {
+  const inspectFolder = async (top: string, given: ExportOptions) => inspect(openAlone(top), given);
   return withUnpacked(archive, async (top) => {
     const movePath = (path: string): string => path.replace(dirname(top), () => archive);
     const move = (location: Location | undefined): Location | undefined =>
@@ -172,12 +180,10 @@ function resolveUnpacked(archive: string, options: ResolveOptions): Promise<Reso
       location: move(warning.location),
     });
     const onWarning = (warning: Diagnostic): void => options.onWarning?.(moved(warning));
-    const resolved = await resolveProject(top, { ...options, onWarning }, openAlone).catch(
-      (error: unknown) => {
-        throwIfAny(faultsOf(error).map((fault) => new DynametaError(fault.message, moved(fault))));
-        throw error;
-      },
-    );
+    const resolved = await inspectFolder(top, { ...options, onWarning }).catch((error: unknown) => {
+      throwIfAny(faultsOf(error).map((fault) => new DynametaError(fault.message, moved(fault))));
+      throw error;
+    });
     const provenance = resolved.provenance.map((each) => ({
       ...each,
       location: move(each.location),

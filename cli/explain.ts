@@ -1,4 +1,5 @@
 import type { OverrideMatch } from "../backend/config/overrides/match.ts";
+import { surveyForExport } from "../backend/inspect.ts";
 import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult, resultPainter } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
@@ -8,7 +9,7 @@ import type { Field, Person, Readme } from "../core/project/fields.ts";
 import type { FieldValue } from "../core/project/validate.ts";
 import type { Contribution } from "../core/resolve/contributions.ts";
 import type { Provenance } from "../core/resolve/resolved.ts";
-import { openProject, surveyProject } from "../dialects/resolve.ts";
+import { openProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";
 import { READING_OPTIONS, resolveOptions } from "./reading.ts";
@@ -21,7 +22,7 @@ export default {
   options: READING_OPTIONS,
   async run(args) {
     const opened = openProject(args.path());
-    const survey = await surveyProject(opened, {
+    const survey = await surveyForExport(opened, {
       ...resolveOptions(args),
       onWarning: printDiagnostic,
     });
@@ -39,7 +40,7 @@ export default {
 } satisfies Command;
 
 function isWorthShowing({ value, provenance }: Contribution): boolean {
-  return provenance.source !== "default" || Object.keys(value ?? {}).length > 0;
+  return !["default", "backend"].includes(provenance.source) || Object.keys(value ?? {}).length > 0;
 }
 
 function rowWriter(paint: Paint): (label: string, text: string) => string {
@@ -83,6 +84,7 @@ function explainContribution(
 
 function describeSource({ source, location }: Provenance): string {
   if (source === "default") return "the usual names of licence files";
+  if (source === "backend") return "the project's build backend (--ask-backend)";
   if (source === "none") return "no source";
   return location === undefined ? source : `${source} (${formatLocation(location)})`;
 }

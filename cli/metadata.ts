@@ -2,37 +2,38 @@ import { inspectPath } from "../backend/inspect.ts";
 import { diagnosticsOf, printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
 import { isTable } from "../core/files/toml.ts";
-import { fieldHelp, isField } from "../core/project/fields.ts";
-import type { ResolvedProject, ResolveOptions } from "../core/resolve/resolved.ts";
+import { type Field, fieldHelp, isField } from "../core/project/fields.ts";
+import type { PartialProject } from "../core/resolve/resolved.ts";
 import { type Arguments, type Command, UsageError } from "./command.ts";
-import { READING_OPTIONS, resolveOptions } from "./reading.ts";
+import { projectPaths, READING_OPTIONS, RECURSIVE_OPTION, resolveOptions } from "./reading.ts";
+
+/** Resolves the given fields of one project; by default, all. */
+type Read = (fields?: readonly Field[]) => Promise<PartialProject>;
 
 /** Gives text, lines, or data for JSON. */
-type View = (resolved: ResolvedProject, args: Arguments) => unknown;
+type View = (read: Read, args: Arguments) => Promise<unknown>;
 
-const FORMATS = new Map<string, View>([
-  ["core", ({ metadata }) => metadata],
-  [
-    "json",
-    async ({ metadata }) => (await import("../core/formats/json.ts")).toMetadataJson(metadata),
-  ],
-  ["project", ({ project }) => project],
-  [
-    "toml",
-    async ({ project }) =>
-      (await import("../core/formats/static-toml.ts")).writeStaticToml(project),
-  ],
-  [
-    "requirements",
-    async ({ project }, args) => {
-      const { listRequirements } = await import("../core/formats/requirements.ts");
-      return listRequirements(
-        project,
-        args.values("extra").flatMap((list) => list.split(",")),
-      );
-    },
-  ],
-]);
+const FORMATS: Readonly<Record<string, View>> = {
+  core: async (read) => (await read()).metadata,
+  async json(read) {
+    const { toMetadataJson } = await import("../core/formats/json.ts");
+    return toMetadataJson((await read()).metadata);
+  },
+  async project(read) {
+    const { project, dynamic } = await read();
+    return dynamic.length === 0 ? project : { ...project, dynamic };
+  },
+  async toml(read) {
+    const { writeStaticToml } = await import("../core/formats/static-toml.ts");
+    const { project, dynamic } = await read();
+    return writeStaticToml(project, dynamic);
+  },
+  requirements: (read, args) =>
+    requirementsOf(
+      read,
+      args.values("extra").flatMap((list) => list.split(",")),
+    ),
+};
 
 export default {
   summary: "Print the metadata of projects, sdists or wheels",
@@ -41,17 +42,36 @@ export default {
     format: { value: "FORMAT", help: "core (the default), json, project, toml or requirements" },
     field: { value: "NAME", help: "Print the bare value of one [project] field" },
     extra: { value: "NAME", help: "With --format requirements: add an extra (repeatable)" },
+    partial: { help: "Print what is known, and mark the other fields as dynamic" },
+    ...RECURSIVE_OPTION,
     ...READING_OPTIONS,
   },
   async run(args) {
-    const isBatch = args.positionals.length > 1;
+    const isBatch = args.positionals.length > 1 || args.has("recursive");
     const view = chooseView(args, isBatch ? "json" : "core");
-    const options = { ...resolveOptions(args), onWarning: printDiagnostic };
-    if (isBatch) return printEach(args, view, options);
-    printResult(asText(await view(await inspectPath(args.path(), options), args)));
+    const partial = args.has("partial");
+    const options = { ...resolveOptions(args), partial, onWarning: printDiagnostic };
+    const show = async (path: string): Promise<Shown> => {
+      const dynamic = new Set<Field>();
+      const metadata = await view(async (fields) => {
+        const resolved = await inspectPath(path, { ...options, fields });
+        for (const field of resolved.dynamic)
+          if (fields?.includes(field) ?? true) dynamic.add(field);
+        return resolved;
+      }, args);
+      return partial ? { metadata, dynamic: [...dynamic] } : { metadata };
+    };
+    if (isBatch) return printEach(await projectPaths(args), show);
+    printResult(asText((await show(args.path())).metadata));
     return 0;
   },
 } satisfies Command;
+
+interface Shown {
+  readonly metadata: unknown;
+  /** With `--partial`: the fields that were asked for, and are not known. */
+  readonly dynamic?: readonly Field[];
+}
 
 function chooseView(args: Arguments, defaultFormat: string): View {
   const format = args.value("format");
@@ -60,18 +80,30 @@ function chooseView(args: Arguments, defaultFormat: string): View {
     throw new UsageError("`--extra` needs `--format requirements`");
   }
   if (field === undefined) {
-    const view = FORMATS.get(format ?? defaultFormat);
+    const view = new Map(Object.entries(FORMATS)).get(format ?? defaultFormat);
     if (view !== undefined) return view;
-    const help = `the formats are ${[...FORMATS.keys()].join(", ")}`;
+    const help = `the formats are ${Object.keys(FORMATS).join(", ")}`;
     throw new UsageError(`unknown format \`${format}\``, help);
   }
   if (format !== undefined) throw new UsageError("`--field` and `--format` exclude each other");
   if (!isField(field)) throw new UsageError(`unknown field \`${field}\``, fieldHelp(field));
-  return ({ project }) => {
-    const value = project[field];
+  return async (read) => {
+    const value = (await read([field])).project[field];
     const isText = (field === "readme" || field === "license") && isTable(value);
     return isText ? value.text : value;
   };
+}
+
+/** The extras are only resolved if one is asked for, or a dependency names one. */
+async function requirementsOf(read: Read, extras: readonly string[]): Promise<string[]> {
+  const { listRequirements, refersToItself } = await import("../core/formats/requirements.ts");
+  const forExtras: Field[] = ["name", "optional-dependencies"];
+  let { project, dynamic } = await read(["dependencies", ...(extras.length > 0 ? forExtras : [])]);
+  if (extras.length === 0 && project.dependencies?.some((text) => refersToItself(text, project))) {
+    const more = await read(forExtras);
+    [project, dynamic] = [{ ...project, ...more.project }, more.dynamic];
+  }
+  return listRequirements(project, extras, dynamic.includes("optional-dependencies"));
 }
 
 function asText(value: unknown): string {
@@ -84,12 +116,16 @@ function asText(value: unknown): string {
 }
 
 /** A JSON line for each path, in order. One failure does not stop the rest. */
-async function printEach(args: Arguments, view: View, options: ResolveOptions): Promise<number> {
+async function printEach(
+  paths: readonly string[],
+  show: (path: string) => Promise<Shown>,
+): Promise<number> {
   let status = 0;
-  for (const path of args.positionals) {
+  for (const path of paths) {
     let line: object;
     try {
-      line = { path, metadata: (await view(await inspectPath(path, options), args)) ?? null };
+      const { metadata = null, dynamic } = await show(path);
+      line = { path, metadata, dynamic };
     } catch (error) {
       const faults = diagnosticsOf(error);
       faults.forEach(printDiagnostic);

@@ -33,6 +33,8 @@ export const LIMITS = {
   elfTableBytes: 128 * MIB,
   gitOutputBytes: 256 * MIB,
   providerSeconds: 120,
+  /** Installing a build backend and calling it. One that has no hook for metadata builds a wheel. */
+  backendSeconds: 600,
 } as const;
 
 export function limitError(what: string, limit: number | string, location?: Location): Error {

@@ -27,7 +27,7 @@ export const HEADERS_OF_FIELD: Readonly<Record<Field, readonly string[]>> = {
   "entry-points": [],
 };
 
-/** What an sdist leaves open. */
+/** What an sdist, or a partial export, leaves open. */
 interface DynamicMarks {
   readonly fields: readonly Field[];
   /** Promise that wheels only add to the values given (PEP 808). */
@@ -35,7 +35,7 @@ interface DynamicMarks {
 }
 
 /** PKG-INFO or METADATA, at the lowest version that suffices, and never below 2.4. */
-export function writeCoreMetadata(project: ProjectTable, marks?: DynamicMarks): string {
+export function writeCoreMetadata(project: Partial<ProjectTable>, marks?: DynamicMarks): string {
   const dynamic = [...new Set(marks?.fields.flatMap((field) => HEADERS_OF_FIELD[field]))];
   const headers = [...projectHeaders(project), ...each("Dynamic", dynamic)];
   const names = [...headers.map(([name]) => name), ...dynamic];
@@ -50,12 +50,12 @@ function formatHeader([name, value]: Header): string {
   return `${name}:${value === "" ? "" : " "}${value.split(LINE_BREAK).join("\n        ")}\n`;
 }
 
-function projectHeaders(project: ProjectTable): Header[] {
+function projectHeaders(project: Partial<ProjectTable>): Header[] {
   const { license } = project;
   const importNames = project["import-names"];
   return [
-    ["Name", project.name],
-    ["Version", project.version],
+    ...one("Name", project.name),
+    ...one("Version", project.version),
     ...one("Summary", project.description),
     ...one("Keywords", project.keywords?.join(",")),
     ...peopleHeaders("Author", project.authors),
@@ -86,7 +86,7 @@ function each(name: string, values: readonly string[] = []): Header[] {
   return values.map((value) => [name, value]);
 }
 
-function markedRequirements(project: ProjectTable): string[] {
+function markedRequirements(project: Partial<ProjectTable>): string[] {
   const ofExtras = Object.entries(project["optional-dependencies"] ?? {}).flatMap(
     ([extra, requirements]) => requirements.map((text) => requirementForExtra(text, extra)),
   );

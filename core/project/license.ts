@@ -47,7 +47,7 @@ export function defaultLicenseFiles(root: string, pyproject: TomlDocument): stri
 export async function readLicenseFiles(
   raw: RawValue,
   files: ProjectFiles,
-  isImplied: boolean,
+  { isImplied, mayMatchNothing }: { isImplied: boolean; mayMatchNothing?: boolean | undefined },
 ): Promise<string[]> {
   const items = patternLists(raw).flatMap((list) =>
     list.list((item) => ({ item, pattern: checkPattern(item, isImplied) })),
@@ -56,10 +56,10 @@ export async function readLicenseFiles(
   const paths = mapAll(items, ({ item, pattern }, index) => {
     const matched = matches[index] ?? [];
     if (matched.length === 0 && !isImplied) {
-      throw item.error(
-        `${quote(pattern)} in \`license-files\` matches no file`,
-        "add the file, or correct the pattern",
-      );
+      const message = `${quote(pattern)} in \`license-files\` matches no file`;
+      const help = "add the file, or correct the pattern";
+      if (!mayMatchNothing) throw item.error(message, help);
+      item.warn(message, help);
     }
     for (const path of matched) located(item.location, () => files.include(path));
     return matched;

@@ -18,6 +18,8 @@ export interface ValidationContext {
   readonly files: ProjectFiles;
   /** The value is a tool's choice for a field that the project did not declare. */
   readonly isImplied: boolean;
+  /** A pattern in `license-files` that matches no file is a warning, not an error. */
+  readonly mayMatchNothing?: boolean | undefined;
 }
 
 type Reader<F extends Field> = (
@@ -32,7 +34,7 @@ const READERS: { [F in Field]: Reader<F> } = {
   readme: (raw, { files }) => readReadme(raw, files),
   "requires-python": (raw) => raw.parse(normalizeSpecifiers),
   license: (raw, { files }) => readLicense(raw, files),
-  "license-files": (raw, { files, isImplied }) => readLicenseFiles(raw, files, isImplied),
+  "license-files": (raw, { files, ...leniency }) => readLicenseFiles(raw, files, leniency),
   authors: readPeople,
   maintainers: readPeople,
   keywords: (raw) => readLines(raw).flatMap(splitAtCommas),

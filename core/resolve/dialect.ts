@@ -21,6 +21,8 @@ export interface Rule {
   readonly tentative?: boolean;
   /** Applies to a `version` (with a warning), licence files or import names that the project leaves out. */
   readonly undeclared?: boolean;
+  /** Applies even to a field that is not dynamic, as a build hook may change any. */
+  readonly replacesStatic?: boolean;
 }
 
 export interface DialectContext extends ProjectReader {
@@ -59,6 +61,8 @@ export interface Registry {
   dialects(context: DialectContext): Promise<Dialect[]>;
   /** Whether the project's backend reads `license.file` as a `License-File` alone, as PEP 639 allows. */
   omitsLicenseText(pyproject: TomlDocument): boolean;
+  /** Whether the project's backend passes over a `license-files` pattern that matches no file. */
+  allowsUnmatchedLicenseFiles?(pyproject: TomlDocument): boolean;
   /** Directories above `root` whose files belong to the project too. */
   enclosingRoots(root: string): string[];
 }

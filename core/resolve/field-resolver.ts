@@ -5,11 +5,17 @@ import { type Field, fieldHelp, isField } from "../project/fields.ts";
 import { defaultLicenseFiles } from "../project/license.ts";
 import { type FieldValue, validateField } from "../project/validate.ts";
 import { type Contribution, fixedContribution, mergeContributions } from "./contributions.ts";
+import type { Rule } from "./dialect.ts";
 import { contributionsFromRules } from "./from-rules.ts";
 import { RuleBook } from "./rule-book.ts";
 import type { Session } from "./session.ts";
 import { type FieldTask, SourceRunner } from "./source-runner.ts";
-import { checkStaticVersion, imposedVersion } from "./version-override.ts";
+import {
+  checkStaticVersion,
+  imposedVersion,
+  OVERRIDDEN,
+  warnOfPatchedVersion,
+} from "./version-override.ts";
 import { WaitGraph } from "./wait-graph.ts";
 
 export interface ResolvedField {
@@ -72,23 +78,18 @@ export class FieldResolver {
 
   async #contributionsTo(field: Field): Promise<Contribution[]> {
     const task = this.#taskFor(field);
-    const written = this.declaration.isStatic(field) ? [await this.#staticContribution(field)] : [];
+    const written = this.declaration.isStatic(field) ? [await this.written(field)] : [];
     if (field === "version") {
-      const name = await task.ask("name").then(
-        ({ value }) => String(value),
-        () => "",
-      );
-      const version = written[0]?.value;
-      if (version !== undefined) checkStaticVersion(this.#session, name, String(version));
-      const imposed = version === undefined ? imposedVersion(this.#session, name) : undefined;
+      const imposed = await this.#imposedVersion(task, written[0]?.value);
       if (imposed !== undefined) return [imposed];
     }
-    if (!this.rules.isOpen(field)) {
+    try {
+      const replacements = await this.rules.replacements(field);
+      if (replacements.length > 0) return await this.#fromRules([replacements], task);
+      if (this.rules.isOpen(field))
+        return [...written, ...(await this.#dynamicContributions(task))];
       if (field === "name" && written.length === 0) throw this.#missing(field);
       return written;
-    }
-    try {
-      return [...written, ...(await this.#dynamicContributions(task))];
     } catch (error) {
       const { sdist } = this.#session.opened;
       if (!task.needsPkgInfo || sdist === undefined) throw error;
@@ -97,11 +98,35 @@ export class FieldResolver {
     }
   }
 
-  async #staticContribution(field: Field): Promise<Contribution> {
+  async #imposedVersion(task: FieldTask, written: FieldValue): Promise<Contribution | undefined> {
+    const session = this.#session;
+    const name = await task.ask("name").then(
+      ({ value }) => String(value),
+      () => "",
+    );
+    if (written !== undefined) return void checkStaticVersion(session, name, String(written));
+    const imposed = imposedVersion(session, name);
+    if (imposed?.provenance.source === "PKG-INFO") {
+      await warnOfPatchedVersion(session, this.rules, this.runner, this.#taskFor("version"));
+    } else if (imposed !== undefined && session.state === "sdist") {
+      this.runner.carried.set(OVERRIDDEN, imposed.value);
+    }
+    return imposed;
+  }
+
+  #fromRules(groups: readonly Rule[][], task: FieldTask): Promise<Contribution[]> {
+    const isImplied = !this.declaration.isDynamic(task.field);
+    const run = { session: this.#session, runner: this.runner, task, isImplied };
+    return contributionsFromRules(groups, run);
+  }
+
+  /** What `[project]` itself gives. */
+  async written(field: Field): Promise<Contribution> {
     const raw = this.declaration.staticValue(field);
     const { opened, registry } = this.#session;
     const { files, pyproject } = opened;
-    const value = await validateField(field, raw, { files, isImplied: false });
+    const mayMatchNothing = registry.allowsUnmatchedLicenseFiles?.(pyproject);
+    const value = await validateField(field, raw, { files, isImplied: false, mayMatchNothing });
     const isLicenseFile = field === "license" && raw.child("file").value !== undefined;
     const isOmitted = isLicenseFile && registry.omitsLicenseText(pyproject);
     return fixedContribution(isOmitted ? undefined : value, {
@@ -113,16 +138,11 @@ export class FieldResolver {
 
   async #dynamicContributions(task: FieldTask): Promise<Contribution[]> {
     const { field } = task;
-    const { declaration, runner } = this;
+    const { declaration } = this;
     const session = this.#session;
     const isDynamic = declaration.isDynamic(field);
     const groups = await this.rules.candidates(field);
-    const contributions = await contributionsFromRules(groups, {
-      session,
-      runner,
-      task,
-      isImplied: !isDynamic,
-    });
+    const contributions = await this.#fromRules(groups, task);
     const given = contributions.find(({ value }) => value !== undefined);
     if (given === undefined) {
       const isRequired = field === "name" || field === "version";

@@ -1,16 +1,15 @@
 import { throwIfAny } from "../diagnostics/collect.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { HEADERS_OF_FIELD, writeCoreMetadata } from "../formats/core-metadata.ts";
-import { type Field, isScalarField, type ProjectTable } from "../project/fields.ts";
-import { mergeContributions } from "./contributions.ts";
+import type { ProjectTable } from "../project/fields.ts";
 import type { Registry } from "./dialect.ts";
 import { FieldResolver } from "./field-resolver.ts";
 import type { BuildableProject, OpenedProject } from "./opened.ts";
 import { collectBuildRequirements, collectGeneratedFiles } from "./provider-hooks.ts";
 import type { ResolveOptions } from "./resolved.ts";
 import { RECORD_NAME, writeRecord } from "./sdist-record.ts";
-import { Session } from "./session.ts";
-import { type Survey, surveyFields } from "./survey.ts";
+import { Session, type SessionOptions } from "./session.ts";
+import { summarize } from "./summary.ts";
+import { errorsOf, type Survey, surveyFields } from "./survey.ts";
 
 /** Resolves every field, or throws every fault. */
 export function resolve(
@@ -20,22 +19,13 @@ export function resolve(
 ): Promise<BuildableProject> {
   return withResolver(opened, registry, options, async (resolver, session) => {
     const survey = await surveyFields(resolver, session);
-    throwIfAny(survey.errors);
-    const project = survey.project as ProjectTable;
-    const perWheel = [...survey.fields].filter(([, each]) => each.perWheel).map(([field]) => field);
+    throwIfAny(errorsOf(survey, session));
     const isBuild = !session.state.startsWith("metadata");
     const generatedFiles = isBuild ? await collectGeneratedFiles(resolver, session) : [];
     return {
       ...opened,
-      project,
-      metadata:
-        session.state === "sdist"
-          ? writePkgInfo(survey, perWheel, resolver)
-          : writeCoreMetadata(project),
-      perWheel,
-      provenance: survey.provenance,
-      inputs: [...opened.files.inputs].sort(),
-      warnings: session.warnings,
+      ...summarize({ ...survey, warnings: session.warnings }, opened, session.state),
+      project: survey.project as ProjectTable,
       licenseFiles: survey.licenseFiles,
       generatedFiles,
       sdistRecord(projectDirectory) {
@@ -54,12 +44,12 @@ export function resolve(
 export function survey(
   opened: OpenedProject,
   registry: Registry,
-  options: ResolveOptions,
+  options: SessionOptions,
 ): Promise<Survey & { readonly warnings: readonly Diagnostic[] }> {
-  return withResolver(opened, registry, options, async (resolver, session) => ({
-    ...(await surveyFields(resolver, session)),
-    warnings: session.warnings,
-  }));
+  return withResolver(opened, registry, options, async (resolver, session) => {
+    const found = await surveyFields(resolver, session);
+    return { ...found, errors: errorsOf(found, session), warnings: session.warnings };
+  });
 }
 
 export function findBuildRequirements(
@@ -76,7 +66,7 @@ export function findBuildRequirements(
 async function withResolver<Result>(
   opened: OpenedProject,
   registry: Registry,
-  options: ResolveOptions,
+  options: SessionOptions,
   use: (resolver: FieldResolver, session: Session) => Promise<Result>,
 ): Promise<Result> {
   const session = new Session(opened, registry, options);
@@ -85,16 +75,4 @@ async function withResolver<Result>(
   } finally {
     await session.close();
   }
-}
-
-/** Under PEP 808 every wheel must repeat what PKG-INFO lists, so per-wheel items stay out of it. */
-function writePkgInfo(survey: Survey, perWheel: readonly Field[], resolver: FieldResolver): string {
-  const fields = perWheel.filter((field) => HEADERS_OF_FIELD[field].length > 0);
-  const onlyExtended = fields.some((field) => resolver.declaration.isStatic(field));
-  const project = { ...survey.project };
-  for (const field of onlyExtended ? fields.filter((each) => !isScalarField(each)) : []) {
-    const settled = survey.fields.get(field)?.contributions.filter((each) => !each.perWheel) ?? [];
-    Object.assign(project, { [field]: mergeContributions(settled) });
-  }
-  return writeCoreMetadata(project as ProjectTable, { fields, onlyExtended });
 }

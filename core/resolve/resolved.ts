@@ -13,8 +13,18 @@ export interface ResolveOptions {
   readonly noExec?: boolean | undefined;
   /** Make warnings errors. */
   readonly strict?: boolean | undefined;
-  /** Called for each warning as it arises, also if the resolution then fails. */
+  /** Called for each warning before the resolution ends, also if it fails. */
   readonly onWarning?: ((warning: Diagnostic) => void) | undefined;
+}
+
+/** The options of a resolution that is not for a build. */
+export interface ExportOptions extends ResolveOptions {
+  /** Resolve only these fields, so that a fault in another does not count. */
+  readonly fields?: readonly Field[] | undefined;
+  /** A dynamic field that cannot be resolved gives a warning, and is listed in `dynamic`. */
+  readonly partial?: boolean | undefined;
+  /** Run the project's own build backend if a field cannot be known without it. */
+  readonly askBackend?: boolean | undefined;
 }
 
 /** A source that had nothing to give. */
@@ -29,7 +39,7 @@ export interface Provenance {
   readonly field: Field;
   /** The entry of a table field that the source served. */
   readonly key?: string | undefined;
-  /** A provider's name, `static`, `default`, `none`, `PKG-INFO`, or an override's name. */
+  /** A provider's name, `static`, `default`, `none`, `PKG-INFO`, `backend`, or an override's name. */
   readonly source: string;
   /** Where the source is configured. */
   readonly location?: Location | undefined;
@@ -52,4 +62,11 @@ export interface ResolvedProject {
   /** Absolute paths of every file that was read. */
   readonly inputs: readonly string[];
   readonly warnings: readonly Diagnostic[];
+}
+
+/** The result with `fields` or `partial`. `metadata` marks the fields in `dynamic` as `Dynamic`. */
+export interface PartialProject extends Omit<ResolvedProject, "project"> {
+  readonly project: Partial<ProjectTable>;
+  /** The fields that are not known, or were not asked for. Any other that is absent is empty. */
+  readonly dynamic: readonly Field[];
 }

@@ -22,6 +22,7 @@ const MAY_BE_UNDECLARED: readonly Field[] = [
 export class RuleBook {
   readonly #session: Session;
   readonly #declaration: Declaration;
+  readonly #replaced = new Set<Field>();
   #dialectRules: Promise<Rule[][]> | undefined;
 
   constructor(session: Session, declaration: Declaration) {
@@ -66,17 +67,34 @@ export class RuleBook {
   /** One group of rules for each table that configures the field, in order of precedence. */
   async candidates(field: Field): Promise<Rule[][]> {
     if (!this.isOpen(field)) return [];
-    if (this.#isInOwnTable(field)) return [this.#ownRules(field)];
+    if (this.isInOwnTable(field)) return [this.#ownRules(field)];
     const isDeclared = !this.#declaration.exists || this.#declaration.isDynamic(field);
-    this.#dialectRules ??= this.#translate();
-    return (await this.#dialectRules)
+    return (await this.#rulesOfDialects(field))
       .map((rules) =>
         rules.filter((rule) => rule.field === field && (isDeclared || rule.undeclared)),
       )
       .filter((rules) => rules.length > 0);
   }
 
-  #isInOwnTable(field: Field): boolean {
+  /** Rules that answer in place of `[project]`, for a field that it does not list as dynamic. */
+  async replacements(field: Field): Promise<Rule[]> {
+    if (!this.#declaration.exists || this.#declaration.isDynamic(field)) return [];
+    if (field === "name" && this.#session.opened.sdist !== undefined) return [];
+    this.#dialectRules ??= this.#translate();
+    // A fault in a dialect's table is reported for the fields that it was to fill.
+    const all = await this.#dialectRules.catch(() => []);
+    const rules = all.flat().filter((rule) => rule.field === field && rule.replacesStatic);
+    if (rules.length > 0) this.#replaced.add(field);
+    return rules;
+  }
+
+  /** Whether the field's value is a build's to give. Known once the field has been tried. */
+  isLeftToBuild(field: Field): boolean {
+    const declaration = this.#declaration;
+    return !declaration.exists || declaration.isDynamic(field) || this.#replaced.has(field);
+  }
+
+  isInOwnTable(field: Field): boolean {
     return this.#session.opened.pyproject.get(...OWN_TABLE, field) !== undefined;
   }
 
@@ -85,7 +103,15 @@ export class RuleBook {
     return readFieldRules(opened.pyproject, OWN_TABLE, field, registry);
   }
 
-  async #translate(): Promise<Rule[][]> {
+  /** Unless every field must resolve, a fault in the configuration of one leaves the others be. */
+  #rulesOfDialects(field: Field): Promise<Rule[][]> {
+    this.#dialectRules ??= this.#translate();
+    const { fields, partial, askBackend } = this.#session.options;
+    if (fields === undefined && !partial && !askBackend) return this.#dialectRules;
+    return this.#dialectRules.catch(() => this.#translate(field));
+  }
+
+  async #translate(only?: Field): Promise<Rule[][]> {
     const { opened, registry, warn } = this.#session;
     const { pyproject } = opened;
     const backend = pyproject.get("build-system", "build-backend");
@@ -94,7 +120,8 @@ export class RuleBook {
       pyproject,
       backend: typeof backend === "string" ? backend : undefined,
       hasProjectTable: this.#declaration.exists,
-      wants: (field) => this.isOpen(field) && !this.#isInOwnTable(field),
+      wants: (field) =>
+        (only ?? field) === field && this.isOpen(field) && !this.isInOwnTable(field),
       rulesAt: (...path) => readRules(pyproject, path, registry),
       warn,
     };

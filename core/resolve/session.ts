@@ -1,23 +1,29 @@
+import { condenseWarnings } from "../diagnostics/condense.ts";
 import type { Diagnostic, Warn } from "../diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../files/project-files.ts";
+import type { ProjectTable } from "../project/fields.ts";
 import type { Registry } from "./dialect.ts";
 import type { OpenedProject } from "./opened.ts";
 import type { BuildState, Environment, ProjectReader, Settings } from "./provider.ts";
-import type { ResolveOptions } from "./resolved.ts";
+import type { ExportOptions } from "./resolved.ts";
+
+export interface SessionOptions extends ExportOptions {
+  /** What `askBackend` does. The core itself starts no backend. */
+  readonly callBackend?: ((opened: OpenedProject, warn: Warn) => Promise<ProjectTable>) | undefined;
+}
 
 /** What every part of one resolution shares. */
 export class Session {
   readonly opened: OpenedProject;
   readonly registry: Registry;
-  readonly options: ResolveOptions;
+  readonly options: SessionOptions;
   readonly state: BuildState;
   readonly settings: Settings;
   readonly environment: Environment;
-  readonly warnings: Diagnostic[] = [];
-  readonly #warned = new Set<string>();
+  readonly #warnings = new Map<string, Diagnostic>();
   readonly #closers: (() => void | Promise<void>)[] = [];
 
-  constructor(opened: OpenedProject, registry: Registry, options: ResolveOptions) {
+  constructor(opened: OpenedProject, registry: Registry, options: SessionOptions) {
     this.opened = opened;
     this.registry = registry;
     this.options = options;
@@ -29,12 +35,16 @@ export class Session {
   /** A file that several extras include is warned about once. */
   readonly warn: Warn = (message, details = {}) => {
     const identity = `${details.location?.file}:${details.location?.line}:${message}`;
-    if (this.#warned.has(identity)) return;
-    this.#warned.add(identity);
-    const warning: Diagnostic = { severity: "warning", message, ...details };
-    this.warnings.push(warning);
-    if (!this.options.strict) this.options.onWarning?.(warning);
+    const { location, notes, help } = details;
+    if (this.#warnings.has(identity)) return;
+    const given = { ...(location && { location }), ...(notes && { notes }), ...(help && { help }) };
+    this.#warnings.set(identity, { severity: "warning", message, ...given });
   };
+
+  /** All so far, with repeats as one. That is why none is passed on before the end. */
+  get warnings(): Diagnostic[] {
+    return condenseWarnings([...this.#warnings.values()]);
+  }
 
   /** The last value of a config-setting. Empty counts as unset. */
   setting(key: string): string | undefined {
@@ -55,6 +65,8 @@ export class Session {
 
   async close(): Promise<void> {
     await Promise.all(this.#closers.splice(0).map((close) => close()));
+    for (const warning of this.options.strict ? [] : this.warnings)
+      this.options.onWarning?.(warning);
   }
 }
 

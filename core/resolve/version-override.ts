@@ -1,8 +1,15 @@
+import { faultsOf } from "../diagnostics/collect.ts";
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { variableSuffix } from "../standards/names.ts";
 import { formatVersion, parseVersion } from "../standards/version.ts";
 import { type Contribution, fixedContribution } from "./contributions.ts";
+import { nameOf } from "./provider-loader.ts";
+import type { RuleBook } from "./rule-book.ts";
 import type { Session } from "./session.ts";
+import type { FieldTask, Outcome, SourceRunner } from "./source-runner.ts";
+
+/** In an sdist's record: an override gave the version, so its sources never agreed with PKG-INFO. */
+export const OVERRIDDEN = "version = override";
 
 interface Override {
   readonly name: string;
@@ -29,6 +36,39 @@ export function imposedVersion(session: Session, projectName: string): Contribut
     });
   }
   return fixedContribution(version, { field: "version", source: override.name });
+}
+
+/** An sdist's version is PKG-INFO's, so a packager's change to the file that gave it has no effect. */
+export async function warnOfPatchedVersion(
+  session: Session,
+  rules: RuleBook,
+  runner: SourceRunner,
+  task: FieldTask,
+): Promise<void> {
+  const { sdist } = session.opened;
+  if (sdist === undefined) return;
+  if (sdist.record?.values.has(OVERRIDDEN))
+    return void runner.carried.set(OVERRIDDEN, sdist.version);
+  let found: Outcome["found"];
+  try {
+    const sources = (await rules.candidates("version")).flat().flatMap((rule) => rule.sources);
+    ({ found } = await runner.first(sources, { field: "version" }, task));
+  } catch (error) {
+    // It needs git or code, which are not consulted in an sdist, or it fails, which no longer matters.
+    faultsOf(error);
+  }
+  const version = typeof found?.value === "string" ? normalized(found.value) : undefined;
+  if (found === undefined || version === undefined || version === sdist.version) return;
+  const { source, trace } = found;
+  if (trace.origin?.file === sdist.recordFile) return;
+  session.warn(
+    `the version ${version} is ignored, because the sdist's PKG-INFO says ${sdist.version}`,
+    {
+      location: trace.origin ?? source.location,
+      notes: [`the ${quote(nameOf(source))} source gives it, but an sdist's version is fixed`],
+      help: "to change the version, change `Version` in PKG-INFO too",
+    },
+  );
 }
 
 /** A static version is never replaced, but whatever disagrees with it is pointed out. */

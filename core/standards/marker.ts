@@ -65,9 +65,17 @@ export function formatMarker({ alternatives }: Marker): string {
 /** `marker and extra == "name"`. */
 export function markerWithExtra(marker: Marker | undefined, extra: string): Marker {
   const test = { left: { variable: "extra" }, operator: "==", right: { text: extra } };
-  if (marker === undefined) return { alternatives: [[test]] };
-  const terms = marker.alternatives.length === 1 ? marker.alternatives.flat() : [marker];
-  return { alternatives: [[...terms, test]] };
+  return { alternatives: [[...(marker === undefined ? [] : asTerms(marker)), test]] };
+}
+
+/** The markers joined by `and`; `undefined` if there are none. */
+export function allOfMarkers(markers: readonly Marker[]): Marker | undefined {
+  return markers.length > 1 ? { alternatives: [markers.flatMap(asTerms)] } : markers[0];
+}
+
+/** Terms that `and` may join to others: an `or` gets parentheses. */
+function asTerms(marker: Marker): MarkerTerm[] {
+  return marker.alternatives.length === 1 ? marker.alternatives.flat() : [marker];
 }
 
 /** The extra that `marker` requires in every alternative, and what else it requires. */
