@@ -1,7 +1,7 @@
 import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
-import { locateRefusals } from "../core/resolve/refusals.ts";
+import { locateRefusals } from "../core/pypi/project-refusals.ts";
 import { openProject, surveyProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";

@@ -11,5 +11,5 @@ content = {
     "current": sorted(trove.classifiers),
     "deprecated": sorted(trove.deprecated_classifiers),
 }
-target = Path(__file__).parent.parent / "core/project/classifiers.json"
+target = Path(__file__).parent.parent / "core/pypi/classifiers.json"
 target.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -6,7 +6,7 @@ import type { KeyPath } from "../files/toml.ts";
 import { parseRequirement } from "../standards/requirement.ts";
 import { requireVersion } from "../standards/version.ts";
 import classifiers from "./classifiers.json" with { type: "json" };
-import type { Person, ProjectTable } from "./fields.ts";
+import type { Person, ProjectTable } from "../project/fields.ts";
 
 const LONGEST_SUMMARY = 512;
 const LONGEST_LABEL = 32;

@@ -2,10 +2,10 @@ import { DynametaError, type Location } from "../diagnostics/diagnostic.ts";
 import { lineAt } from "../files/decode.ts";
 import { readTextFile } from "../files/project-files.ts";
 import type { TomlDocument } from "../files/toml.ts";
-import { findRefusals, type Refusal } from "../project/pypi-rules.ts";
+import { findRefusals, type Refusal } from "./field-rules.ts";
 import { normalizeName } from "../standards/names.ts";
-import type { Contribution } from "./contributions.ts";
-import type { Survey } from "./survey.ts";
+import type { Contribution } from "../resolve/contributions.ts";
+import type { Survey } from "../resolve/survey.ts";
 
 /** What PyPI would refuse, each traced to the line that it came from. */
 export function locateRefusals(survey: Survey, pyproject: TomlDocument): DynametaError[] {
