@@ -32,9 +32,14 @@ function asOne([first, ...others]: Group<Diagnostic>): Diagnostic {
 export function condenseFaults(
   faultsByField: Iterable<readonly [field: string, faults: readonly DynametaError[]]>,
 ): DynametaError[] {
-  const all = [...faultsByField].flatMap(([field, faults]) =>
-    faults.map((fault) => ({ name: quote(field), fault })),
-  );
+  // A field that waits for another fails with that one's very fault.
+  const names = new Map<DynametaError, string>();
+  for (const [field, faults] of faultsByField) {
+    for (const fault of faults) {
+      if (!names.has(fault) || fault.message.includes(quote(field))) names.set(fault, quote(field));
+    }
+  }
+  const all = [...names].map(([fault, name]) => ({ name, fault }));
   const causes = groupBy(all, ({ name, fault: { message, notes, location, needsRunning } }) => {
     // Such a note gives the cause, and the location is only that of each field's own keyword.
     const place = needsRunning && notes.length > 0 ? location?.file : location;
@@ -43,12 +48,15 @@ export function condenseFaults(
   return causes.map(([{ name, fault }, ...rest]) => {
     const others = rest.filter((other) => other.fault.message !== fault.message);
     if (others.length === 0) return fault;
-    const names = [...new Set(others.map((other) => other.name))];
+    const more = [...new Set(others.map((other) => other.name))];
     if (fault.message.startsWith(`${name} cannot`)) {
-      const message = listed([name, ...names]) + fault.message.slice(name.length);
-      return new DynametaError(message, { ...fault, help: fault.help?.replace(name, "each") });
+      const message = listed([name, ...more]) + fault.message.slice(name.length);
+      return new DynametaError(message, {
+        ...fault,
+        help: fault.help?.replace(name, "each field"),
+      });
     }
-    const notes = [...fault.notes, `the same holds for ${listed(names)}`];
+    const notes = [...fault.notes, `the same holds for ${listed(more)}`];
     return new DynametaError(fault.message, { ...fault, notes });
   });
 }

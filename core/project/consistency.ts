@@ -9,7 +9,32 @@ export function findInconsistencies(
   declaration: Declaration,
   warn: Warn,
 ): DynametaError[] {
+  warnOfCommandClashes(project, declaration, warn);
   return [...checkLicense(project, declaration, warn), ...checkImports(project, declaration, warn)];
+}
+
+/** Each command is a file in one folder, and macOS and Windows do not tell `Demo` from `demo`. */
+function warnOfCommandClashes(
+  project: Partial<ProjectTable>,
+  declaration: Declaration,
+  warn: Warn,
+): void {
+  const claims = new Map<string, { name: string; key: string }>();
+  for (const field of ["scripts", "gui-scripts"] as const) {
+    for (const name of Object.keys(project[field] ?? {})) {
+      const key = quote(`${field}.${name}`);
+      const earlier = claims.get(name.toLowerCase());
+      claims.set(name.toLowerCase(), { name, key });
+      if (earlier === undefined) continue;
+      const where = earlier.name === name ? "" : " on macOS and Windows";
+      warn(`${earlier.key} and ${key} are one command${where}, so one will replace the other`, {
+        location: declaration.isStatic(field)
+          ? declaration.staticValue(field).child(name).location
+          : declaration.locate(field),
+        help: "rename one of them, or remove it",
+      });
+    }
+  }
 }
 
 function* checkLicense(

@@ -1,12 +1,14 @@
-/** What PyPI refuses in metadata that is otherwise valid. */
+/** What PyPI refuses in values that are otherwise valid, by its upload code (warehouse/forklift). */
 
 import { quote } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import type { KeyPath } from "../files/toml.ts";
+import type { Person, ProjectTable } from "../project/fields.ts";
 import { parseRequirement } from "../standards/requirement.ts";
 import { requireVersion } from "../standards/version.ts";
+import { emailFault, isAcceptedUrl } from "./addresses.ts";
 import classifiers from "./classifiers.json" with { type: "json" };
-import type { Person, ProjectTable } from "../project/fields.ts";
+import { NEWER_LICENSE_IDS, PYPI_SPDX_LIST } from "./licenses.ts";
 
 const LONGEST_SUMMARY = 512;
 const LONGEST_LABEL = 32;
@@ -18,6 +20,8 @@ export interface Refusal {
   readonly text: string;
   readonly message: string;
   readonly help: string;
+  /** It is usual in a build that is not for PyPI, so only `check` mentions it. */
+  readonly mayBeMeant?: boolean | undefined;
 }
 
 export function findRefusals(project: Partial<ProjectTable>): Refusal[] {
@@ -33,6 +37,9 @@ export function findRefusals(project: Partial<ProjectTable>): Refusal[] {
       ...checkRequirements(list, ["optional-dependencies", extra]),
     ]),
     ...checkUrls(project.urls ?? {}),
+    ...checkLicense(project.license),
+    ...checkCommands(project.scripts ?? {}, "scripts"),
+    ...checkCommands(project["gui-scripts"] ?? {}, "gui-scripts"),
   ];
 }
 
@@ -43,6 +50,7 @@ function* checkVersion(version: string | undefined): Iterable<Refusal> {
     text: version,
     message: `PyPI refuses the local version ${quote(version)}`,
     help: 'drop the part from `+`; from git, build a clean tag or set `local-scheme = "no-local-version"`',
+    mayBeMeant: true,
   };
 }
 
@@ -59,8 +67,9 @@ function* checkSummary(summary: string): Iterable<Refusal> {
 
 function* checkPeople(people: readonly Person[], field: string): Iterable<Refusal> {
   for (const [index, { email }] of people.entries()) {
-    if (email === undefined || /^[^@\s]+@[^@\s]+$/.test(email)) continue;
-    const message = `PyPI refuses the email address ${quote(email)}`;
+    const fault = email && emailFault(email);
+    if (!email || !fault) continue;
+    const message = `PyPI refuses the email address ${quote(email)}: ${fault}`;
     yield { path: [field, index, "email"], text: email, message, help: "correct it, or remove it" };
   }
 }
@@ -73,6 +82,7 @@ function checkClassifier(text: string, index: number): Refusal[] {
       text,
       message: `PyPI refuses the ${kind} classifier ${quote(text)}`,
       help,
+      mayBeMeant: kind === "private",
     },
   ];
   if (text.startsWith("Private ::")) return refusal("private", "remove it if you mean to publish");
@@ -90,6 +100,7 @@ function* checkRequirements(requirements: readonly string[], path: KeyPath): Ite
       text: url,
       message: `PyPI refuses the URL dependency ${quote(name)}`,
       help: "depend on a released version of it instead",
+      mayBeMeant: true,
     };
   }
 }
@@ -101,9 +112,40 @@ function* checkUrls(urls: Readonly<Record<string, string>>): Iterable<Refusal> {
       const message = `PyPI refuses the long URL label ${quote(label)}`;
       yield { path, text: label, message, help: `keep it to ${LONGEST_LABEL} characters` };
     }
-    if (!/^https?:\/\/\S+$/i.test(url) || !URL.canParse(url)) {
+    if (!isAcceptedUrl(url)) {
       const message = `PyPI refuses the URL ${quote(url)}`;
-      yield { path, text: url, message, help: "give a whole http:// or https:// address" };
+      yield {
+        path,
+        text: url,
+        message,
+        help: "give a whole http:// or https:// address, with `%5B` and `%5D` for `[` and `]`",
+      };
     }
+  }
+}
+
+function* checkLicense(license: ProjectTable["license"]): Iterable<Refusal> {
+  const words = typeof license === "string" ? license.toLowerCase().split(/[\s()+]+/) : [];
+  for (const id of NEWER_LICENSE_IDS.filter((each) => words.includes(each.toLowerCase()))) {
+    yield {
+      path: ["license"],
+      text: id,
+      message: `PyPI refuses the licence ${quote(id)}, which is newer than its SPDX list ${PYPI_SPDX_LIST}`,
+      help: `write ${quote(`LicenseRef-${id}`)} for now`,
+    };
+  }
+}
+
+function* checkCommands(
+  commands: Readonly<Record<string, string>>,
+  field: string,
+): Iterable<Refusal> {
+  for (const name of Object.keys(commands).filter((each) => !/^[\p{L}\p{N}_.-]+$/u.test(each))) {
+    yield {
+      path: [field, name],
+      text: name,
+      message: `PyPI refuses a wheel with the command ${quote(name)}`,
+      help: "name it with letters, digits, `_`, `.` and `-`",
+    };
   }
 }

@@ -19,6 +19,7 @@ export function resolve(
 ): Promise<BuildableProject> {
   return withResolver(opened, registry, options, async (resolver, session) => {
     const survey = await surveyFields(resolver, session);
+    await warnOfRefusals(survey, session);
     throwIfAny(errorsOf(survey, session));
     const isBuild = !session.state.startsWith("metadata");
     const generatedFiles = isBuild ? await collectGeneratedFiles(resolver, session) : [];
@@ -61,6 +62,16 @@ export function findBuildRequirements(
     throwIfAny(resolver.configurationErrors);
     return collectBuildRequirements(resolver);
   });
+}
+
+/** An archive that PyPI will refuse is better known now. In an sdist it is too late to mend. */
+async function warnOfRefusals(survey: Survey, { state, opened, warn }: Session): Promise<void> {
+  if ((state !== "sdist" && state !== "wheel") || opened.sdist !== undefined) return;
+  const { locateRefusals } = await import("../pypi/project-refusals.ts");
+  for (const refusal of locateRefusals(survey, opened.pyproject)) {
+    const applies = state === "sdist" || !refusal.isOfSdist;
+    if (applies && !refusal.mayBeMeant) warn(refusal.message, refusal);
+  }
 }
 
 async function withResolver<Result>(

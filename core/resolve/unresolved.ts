@@ -1,6 +1,6 @@
 /** What can be done about a field that fails: ask the project's backend, or leave it dynamic. */
 
-import { distinct, faultsOf } from "../diagnostics/collect.ts";
+import { faultsOf } from "../diagnostics/collect.ts";
 import { condenseFaults } from "../diagnostics/condense.ts";
 import { DynametaError, withNotes } from "../diagnostics/diagnostic.ts";
 import type { Field, ProjectTable } from "../project/fields.ts";
@@ -45,7 +45,7 @@ export async function fillFromBackend(
     failures.delete(field);
   }
   // A backend may paper over what we refuse, such as a shallow clone that hides the tag.
-  const doubts = distinct(condenseFaults(askable)).filter(({ needsRunning }) => !needsRunning);
+  const doubts = condenseFaults(askable).filter(({ needsRunning }) => !needsRunning);
   for (const doubt of doubts) {
     session.warn(doubt.message, withNotes(doubt, ["the build backend's answer is taken instead"]));
   }
@@ -55,12 +55,18 @@ export async function fillFromBackend(
 export function suggestAsking(outcomes: Outcomes, resolver: FieldResolver, session: Session): void {
   if (session.state !== "metadata_wheel") return;
   const advice = "pass --ask-backend to let the project's own backend work it out";
-  const withAdvice = (fault: DynametaError): DynametaError => {
-    const help = fault.help === undefined ? advice : `${fault.help}; or ${advice}`;
-    return fault.needsRunning ? new DynametaError(fault.message, { ...fault, help }) : fault;
-  };
-  for (const [field, faults] of askableFailures(outcomes, resolver, session)) {
-    outcomes.failures.set(field, faults.map(withAdvice));
+  const advised = new Map<DynametaError, DynametaError>();
+  for (const [, faults] of askableFailures(outcomes, resolver, session)) {
+    for (const fault of faults.filter(({ needsRunning }) => needsRunning)) {
+      const help = fault.help === undefined ? advice : `${fault.help}; or ${advice}`;
+      advised.set(fault, new DynametaError(fault.message, { ...fault, help }));
+    }
+  }
+  for (const [field, faults] of outcomes.failures) {
+    outcomes.failures.set(
+      field,
+      faults.map((fault) => advised.get(fault) ?? fault),
+    );
   }
 }
 
@@ -102,7 +108,7 @@ export async function leaveDynamic(
     left.push([field, faults]);
     failures.delete(field);
   }
-  for (const fault of distinct(condenseFaults(left))) {
+  for (const fault of condenseFaults(left)) {
     const { message, location, notes, help } = fault;
     session.warn(message, { location, notes: [...notes, "so it is left dynamic"], help });
   }
