@@ -3,8 +3,6 @@ import { constants, deflateRaw, type ZlibOptions } from "node:zlib";
 /** Streams are cut at fixed offsets, so their bytes don't depend on how many threads there are. */
 export const BLOCK_BYTES = 512 * 1024;
 
-/** The fastest that stays within 2% of zlib's default on both machine code and Python. */
-export const LEVEL = 5;
 const WINDOW_BYTES = 32 * 1024;
 
 /** Bounds on the blocks that wait or run, and so on memory. */
@@ -28,7 +26,12 @@ interface Job {
 /** Deflates blocks side by side on the thread pool, and hands the results back in order. */
 export class DeflateQueue {
   readonly #jobs: Job[] = [];
+  readonly #level: number;
   #bytes = 0;
+
+  constructor(level: number) {
+    this.#level = level;
+  }
 
   get isEmpty(): boolean {
     return this.#jobs.length === 0;
@@ -36,7 +39,8 @@ export class DeflateQueue {
 
   /** Resolves when there is room for another block. */
   add(block: Block, onDeflated: Job["onDeflated"]): Promise<void> {
-    return this.#enqueue({ size: block.bytes.length, result: deflateOnThread(block), onDeflated });
+    const result = deflateOnThread(block, this.#level);
+    return this.#enqueue({ size: block.bytes.length, result, onDeflated });
   }
 
   /** Gives a copy of bytes that are deflated already its turn. */
@@ -66,9 +70,9 @@ export class DeflateQueue {
   }
 }
 
-function deflateOnThread({ bytes, previous, isLast }: Block): Promise<Buffer> {
+function deflateOnThread({ bytes, previous, isLast }: Block, level: number): Promise<Buffer> {
   const options: ZlibOptions = {
-    level: LEVEL,
+    level,
     // A sync flush ends on a byte boundary and leaves the stream open, so the pieces join up.
     finishFlush: isLast ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
     // Room for the worst case: a thread then finishes its block without waiting for us.

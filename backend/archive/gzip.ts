@@ -1,4 +1,5 @@
 import { crc32 } from "node:zlib";
+import { USUAL_COMPRESSION } from "./compression.ts";
 import { BLOCK_BYTES, DeflateQueue } from "./deflate.ts";
 import { type Output, writeOutput } from "./output.ts";
 
@@ -24,7 +25,7 @@ export function writeGzip(
 
 class GzipStream {
   readonly #output: Output;
-  readonly #queue = new DeflateQueue();
+  readonly #queue = new DeflateQueue(USUAL_COMPRESSION.level);
   #block = Buffer.allocUnsafe(BLOCK_BYTES);
   #previous: Buffer | undefined;
   #filled = 0;

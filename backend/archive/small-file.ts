@@ -1,7 +1,6 @@
 import { hash } from "node:crypto";
-import { constants, crc32, createDeflateRaw, deflateRawSync } from "node:zlib";
+import { constants, crc32, createDeflateRaw, type DeflateRaw, deflateRawSync } from "node:zlib";
 import type { Content } from "./content.ts";
-import { LEVEL } from "./deflate.ts";
 
 /** Below this, handing a file to the thread pool costs more than deflating it. */
 export const SMALL_BYTES = 16 * 1024;
@@ -28,9 +27,15 @@ interface StreamInternals {
 
 /** One stream and one pair of buffers serve every file: new ones cost more than deflating does. */
 export class SmallFilePacker {
-  readonly #stream = createDeflateRaw({ level: LEVEL });
+  readonly #level: number;
+  readonly #stream: DeflateRaw;
   readonly #input = Buffer.allocUnsafe(SMALL_BYTES);
   readonly #output = Buffer.allocUnsafe(2 * SMALL_BYTES);
+
+  constructor(level: number) {
+    this.#level = level;
+    this.#stream = createDeflateRaw({ level });
+  }
 
   pack(content: Content): PackedFile {
     const bytes = this.#input.subarray(0, content.size);
@@ -41,7 +46,7 @@ export class SmallFilePacker {
 
   #deflate(bytes: Buffer): Buffer {
     const { _handle: handle, _writeState: state } = this.#stream as StreamInternals;
-    if (!handle?.writeSync || !state) return deflateRawSync(bytes, { level: LEVEL });
+    if (!handle?.writeSync || !state) return deflateRawSync(bytes, { level: this.#level });
     const output = this.#output;
     handle.writeSync(constants.Z_FINISH, bytes, 0, bytes.length, output, 0, output.length);
     this.#stream.reset();

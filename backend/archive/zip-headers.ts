@@ -4,6 +4,7 @@ export interface ZipMember {
   readonly name: Buffer;
   readonly mode: number;
   readonly size: number;
+  readonly isStored: boolean;
   /** From `dosTime`. */
   readonly time: number;
   offset: number;
@@ -21,6 +22,7 @@ const VERSION_DEFLATE = 20;
 const VERSION_ZIP64 = 45;
 const MADE_ON_UNIX = 3 << 8;
 const FLAG_UTF8 = 1 << 11;
+const METHOD_STORE = 0;
 const METHOD_DEFLATE = 8;
 const REGULAR_FILE = 0o100000;
 const NO_EXTRA = Buffer.alloc(0);
@@ -88,7 +90,7 @@ function writeSharedFields(header: Buffer, start: number, member: ZipMember, ext
   const isLarge = member.size >= ZIP64_SIZE;
   let at = header.writeUInt16LE(extra.length > 0 ? VERSION_ZIP64 : VERSION_DEFLATE, start);
   at = header.writeUInt16LE(FLAG_UTF8, at);
-  at = header.writeUInt16LE(METHOD_DEFLATE, at);
+  at = header.writeUInt16LE(member.isStored ? METHOD_STORE : METHOD_DEFLATE, at);
   at = header.writeUInt32LE(member.time, at);
   at = header.writeUInt32LE(member.crc, at);
   at = header.writeUInt32LE(isLarge ? MAX_32 : member.compressedSize, at);

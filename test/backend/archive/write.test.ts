@@ -14,6 +14,7 @@ import {
 import { join } from "node:path";
 import { deflateRawSync } from "node:zlib";
 import test from "ava";
+import { compressionOf } from "../../../backend/archive/compression.ts";
 import { BLOCK_BYTES } from "../../../backend/archive/deflate.ts";
 import { writeDirectory, writeInPlace } from "../../../backend/archive/directory.ts";
 import { writeTarball } from "../../../backend/archive/tar.ts";
@@ -249,4 +250,40 @@ test("a file written in place leaves its old content to whoever has it open", as
   t.is(readFileSync(join(root, "pkg/native.so"), "utf8"), "new");
   t.truthy(statSync(join(root, "pkg/native.so")).mode & 0o100);
   t.deepEqual(filesBelow(root), ["pkg/native.so", "pkg/other.py"]);
+});
+
+test("each compression gives Python the same files, and a higher level a smaller wheel", async (t) => {
+  const entries = [
+    entry("empty"),
+    entry("small", prose(900)),
+    entry("big", prose(BLOCK_BYTES + 9)),
+  ];
+  const warnings = [];
+  const written = async (method, level = undefined) => {
+    const path = join(scratchDirectory(), "a.whl");
+    const compression = compressionOf(method, level, (message) => warnings.push(message));
+    await writeWheel(path, entries, { ...OPTIONS, environment: process.env, compression });
+    const [methods, members] = python(
+      `import zipfile, zlib
+wheel = zipfile.ZipFile(data)
+members = [[i.filename, zlib.crc32(wheel.read(i)), i.external_attr, i.date_time] for i in wheel.infolist()]
+return [list({i.compress_type for i in wheel.infolist()}), members]`,
+      path,
+    );
+    t.deepEqual(readdirSync(join(path, "..")), ["a.whl"]);
+    return { methods, members, size: statSync(path).size };
+  };
+  const { members, size } = await written(undefined, "9");
+  t.true((await written("deflated", "1")).size > size);
+  t.like(await written("stored"), { methods: [0], members });
+  t.deepEqual(warnings, []);
+  t.like(await written("bzip2"), { methods: [12], members });
+  t.regex(warnings.join(), /PyPI refuses/);
+  for (const [method, level] of [
+    ["deflated", "10"],
+    ["stored", "1"],
+    ["zstd", "x"],
+  ]) {
+    t.throws(() => compressionOf(method, level, t.fail), { message: /is not a level/ });
+  }
 });
