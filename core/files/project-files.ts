@@ -1,9 +1,9 @@
-import { readFileSync, realpathSync, type Stats } from "node:fs";
-import { parse, resolve } from "node:path";
+import { readFileSync, readlinkSync, realpathSync, type Stats } from "node:fs";
+import { dirname, isAbsolute, parse, resolve } from "node:path";
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
 import { LIMITS, limitError } from "../limits.ts";
 import { decodeText, type TextKind } from "./decode.ts";
-import { isInside, reading, relativePosix, statIfExists } from "./paths.ts";
+import { attempt, isInside, reading, relativePosix, statIfExists } from "./paths.ts";
 import { TomlDocument } from "./toml.ts";
 
 export { isInside, relativePosix, statIfExists };
@@ -43,6 +43,19 @@ function readChecked(
   return decodeText(bytes, path, kind);
 }
 
+/** A link with an absolute target names a file of this machine, and `/` is no project's. */
+function movesWith(root: string, path: string): boolean {
+  if (dirname(path) === path) return false;
+  for (let step = path; !isInside(step, root) && dirname(step) !== step; step = dirname(step)) {
+    const target = attempt(() => readlinkSync(step));
+    if (target === undefined) continue;
+    // The path is known to resolve, so its links form no loop.
+    const next = resolve(realpathSync.native(dirname(step)), target);
+    if (isAbsolute(target) || !movesWith(root, next)) return false;
+  }
+  return true;
+}
+
 /** A project's files: reads stay inside its boundary, and are recorded for the sdist. */
 export class ProjectFiles {
   /** The real path of the directory that relative paths start from. */
@@ -50,11 +63,20 @@ export class ProjectFiles {
   /** Absolute paths of the files read so far, before symlinks. */
   readonly inputs = new Set<string>();
   readonly #findEnclosingRoots: () => readonly string[];
+  readonly #isUnbounded: () => boolean;
   readonly #documents = new Map<string, TomlDocument>();
   #enclosingRoots: readonly string[] | undefined;
 
-  /** `findEnclosingRoots` gives the directories above `root` whose files may be read too. */
-  constructor(root: string, findEnclosingRoots: () => readonly string[] = () => []) {
+  /**
+   * `findEnclosingRoots` gives the directories above `root` whose files may be read too. If
+   * `isUnbounded`, so may any other that would move with the project.
+   */
+  constructor(
+    root: string,
+    findEnclosingRoots: () => readonly string[] = () => [],
+    isUnbounded: () => boolean = () => false,
+  ) {
+    this.#isUnbounded = isUnbounded;
     this.root = root;
     this.#findEnclosingRoots = findEnclosingRoots;
   }
@@ -89,6 +111,7 @@ export class ProjectFiles {
 
   #requireInside(absolute: string, real: string): void {
     if (this.encloses(real)) return;
+    if (this.#isUnbounded() && movesWith(this.root, absolute)) return;
     throw new DynametaError(`${quote(this.#shown(absolute))} leads outside the project`, {
       notes: [`it is ${real}`],
       help: "keep the file inside the project, its Cargo workspace or its git work tree",

@@ -9,10 +9,19 @@ import { UnpackedSdist } from "./unpacked-sdist.ts";
 
 const PYPROJECT = "pyproject.toml";
 
-/** Reads the configuration of the project at `path`: a directory, or its pyproject.toml. */
-export function open(path: string, registry: Registry): OpenedProject {
+/**
+ * Reads the configuration of the project at `path`: a directory, or its pyproject.toml. Where
+ * `isUnbounded` says so, its paths may lead anywhere. Those of an unpacked sdist never may.
+ */
+export function open(
+  path: string,
+  registry: Registry,
+  isUnbounded: (directory: string) => boolean = () => false,
+): OpenedProject {
   const top = projectDirectory(path);
-  const topFiles = new ProjectFiles(top, () => registry.enclosingRoots(top));
+  const isOpen = (): boolean =>
+    statIfExists(join(top, "PKG-INFO")) === undefined && isUnbounded(top);
+  const topFiles = new ProjectFiles(top, () => registry.enclosingRoots(top), isOpen);
   const file = join(top, PYPROJECT);
   const hasPyproject = topFiles.exists(file);
   const pyproject = hasPyproject ? topFiles.readToml(file) : new TomlDocument("", file);
@@ -22,7 +31,7 @@ export function open(path: string, registry: Registry): OpenedProject {
 
   const member = sdist?.record?.projectDirectory ?? ".";
   const root = member === "." ? top : projectDirectory(topFiles.confine(member));
-  const files = new ProjectFiles(root, () => [top, ...registry.enclosingRoots(top)]);
+  const files = new ProjectFiles(root, () => [top, ...registry.enclosingRoots(top)], isOpen);
   if (hasPyproject) files.inputs.add(file);
   return { root, pyproject, files, sdist, sdistRoot: sdist && top };
 }
