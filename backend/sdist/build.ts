@@ -3,49 +3,73 @@ import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import { statIfExists } from "../../core/files/paths.ts";
 import type { BuildableProject, OpenedProject } from "../../core/resolve/opened.ts";
 import { archiveName } from "../../core/standards/names.ts";
-import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
+import { resolveForBuild } from "../../dialects/resolve.ts";
 import { writeTarball } from "../archive/tar.ts";
-import { planTree } from "../config/plan.ts";
-import type { BuildRequest } from "../request.ts";
-import type { TreePlan } from "../tree/plan.ts";
+import { noteCheckout } from "../cargo/checkouts.ts";
+import { withTemporaryDirectory } from "../cleanup.ts";
+import type { BuildPlan } from "../config/build-plan.ts";
+import { planBuild } from "../config/plan.ts";
+import type { BuildContext, BuildRequest } from "../request.ts";
+import { openForBuild } from "../tree/open.ts";
+import { ProjectTree } from "../tree/walk.ts";
 import { arrange } from "./arrange.ts";
-import { sdistContents } from "./contents.ts";
+import { draftSdist } from "./contents.ts";
 
-/** Opens, plans and resolves a project, builds its sdist, and gives the absolute path of that. */
+export interface BuiltSdist {
+  /** Absolute. */
+  readonly path: string;
+  readonly project: BuildableProject;
+  readonly plan: BuildPlan;
+}
+
+/** Builds an sdist, and gives its absolute path. */
 export async function buildSdist(request: BuildRequest): Promise<string> {
-  const opened = openProject(request.path);
-  requirePyproject(opened);
-  const plan = await planTree(opened, request);
+  return (await buildSdistOf(openForBuild(request.path), request)).path;
+}
+
+export async function buildSdistOf(
+  opened: OpenedProject,
+  request: BuildRequest,
+): Promise<BuiltSdist> {
+  if (statIfExists(opened.pyproject.file) === undefined) {
+    throw new DynametaError("an sdist needs a pyproject.toml, to name its build backend", {
+      location: { file: opened.root },
+      help: "add one with a `[build-system]` table, or build only a wheel with `--wheel`",
+    });
+  }
+  const plan = await planBuild(opened, request, { state: "sdist" });
   const project = await resolveForBuild(opened, {
     ...request,
     state: "sdist",
     python: request.interpreter,
   });
-  return writeSdist(project, plan, request);
+  return { path: await writeSdist(project, plan, request), project, plan };
 }
 
-/** Writes the sdist of a project that was resolved in the state `sdist`, and gives its path. */
-export async function writeSdist(
+async function writeSdist(
   project: BuildableProject,
-  plan: TreePlan,
-  request: BuildRequest,
+  plan: BuildPlan,
+  context: BuildContext,
 ): Promise<string> {
   const name = `${archiveName(project.project.name)}-${project.project.version}`;
-  const entries = arrange(project, await sdistContents(project, plan, request));
-  const path = resolve(request.outputDirectory, `${name}.tar.gz`);
-  await writeTarball(
-    path,
-    entries.map((entry) => ({ ...entry, path: `${name}/${entry.path}` })),
-    request,
-  );
+  const path = resolve(context.outputDirectory, `${name}.tar.gz`);
+  const tree = new ProjectTree(project, plan.tree, context);
+  const draft = await draftSdist(project, tree, plan, context);
+  const write = async (): Promise<void> => {
+    const entries = tree.withModes(arrange(project, draft.files).entries);
+    const below = entries.map((entry) => ({ ...entry, path: `${name}/${entry.path}` }));
+    await writeTarball(path, below, context);
+  };
+  if (plan.settings.values.vendor) {
+    const { addVendoredCrates } = await import("./vendor.ts");
+    await withTemporaryDirectory((scratch) => addVendoredCrates(draft, scratch).then(write));
+  } else {
+    await write();
+  }
+  const { targetDirectory } = plan.tree;
+  if (targetDirectory && !project.sdistRoot && plan.settings.values["reuse-builds"] !== false) {
+    const { name, version } = project.project;
+    noteCheckout({ name, version, root: project.root, targetDirectory }, context.environment);
+  }
   return path;
-}
-
-/** Ask before resolving: without the file, that fails with a less helpful error. */
-export function requirePyproject({ pyproject, root }: OpenedProject): void {
-  if (statIfExists(pyproject.file) !== undefined) return;
-  throw new DynametaError("an sdist needs a pyproject.toml, to name its build backend", {
-    location: { file: root },
-    help: "add one with a `[build-system]` table, or build only a wheel with `--wheel`",
-  });
 }

@@ -1,74 +1,128 @@
+import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
+import { ancestorsOf, isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
-import type { Entry } from "../archive/entry.ts";
+import type { BuildPlan } from "../config/build-plan.ts";
+import { usesPyo3 } from "../config/crate.ts";
 import type { BuildContext } from "../request.ts";
 import { isCompiledExtension } from "../tree/clutter.ts";
 import type { FilePattern, Format, TreePlan } from "../tree/plan.ts";
 import { Selection } from "../tree/selection.ts";
 import { ProjectTree } from "../tree/walk.ts";
-import { crateFiles } from "./crate-files.ts";
-import { type Crates, findCrates } from "./crates.ts";
+import type { CarriedConfig } from "./cargo-config.ts";
+import { addRustInputs, crateFiles } from "./crate-files.ts";
+import { type Crates, findCrates, lockFileOf } from "./crates.ts";
+import { type Draft, SdistFiles } from "./files.ts";
 import { Manifests } from "./manifests.ts";
 import { compiledRoots, declaredRoots, loadedRoots } from "./targets.ts";
-
-/** What an sdist holds, by the absolute path that each file has in the tree. */
-export type Contents = Map<string, Entry["content"]>;
+import { checkSpelling, checkWrittenPaths } from "./written-paths.ts";
 
 const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo looks for it.\n";
+const CONFIG_FILE = /[/\\]\.cargo[/\\]config(\.toml)?$/;
 
-export async function sdistContents(
+/** Chooses what an sdist holds. Cargo runs only if the tree's Cargo.lock will not do. */
+export async function draftSdist(
   project: BuildableProject,
-  plan: TreePlan,
-  request: BuildContext,
-): Promise<Contents> {
-  const tree = new ProjectTree(project, plan, request);
-  const selection = new Selection(tree, plan, "sdist");
+  tree: ProjectTree,
+  plan: BuildPlan,
+  context: BuildContext,
+): Promise<Draft> {
+  const { root } = project;
+  const selection = new Selection(tree, plan.tree, "sdist");
+  const config = await cargoConfigOf(selection, plan, context);
   const manifests = new Manifests();
-  const crates = findCrates(manifests, plan.manifests);
+  const crates = findCrates(manifests, plan.tree.manifests, {
+    replacements: config?.manifests,
+    tool: mayUseUniffi(plan) ? "uniffi-bindgen" : undefined,
+  });
   const allCrates = [...crates.built, ...crates.loaded];
   for (const { file } of allCrates) tree.admit(dirname(file));
 
-  let chosen = chosenFiles(selection, plan, manifests, crates);
-  if (plan.setuptools !== undefined) {
-    const { sdistFilesOfTree } = await import("../tree/setuptools/files.ts");
-    chosen = sdistFilesOfTree(selection, plan.setuptools, chosen);
-  }
-  const needed = [
-    ...allCrates.map(({ file }) => file),
-    ...[...crates.built].flatMap(compiledRoots),
-    ...lockFiles(selection, crates),
-    ...cffiHeaders(tree, crates),
-    ...(plan.stubs ?? []),
-  ].map((file) => tree.confine(file));
-  const files = [
-    ...chosen,
-    ...selection.dataFiles(),
-    ...selection.includedFiles(),
-    ...needed,
-    // After all the rest, which may have read further files.
-    ...project.files.inputs,
-    ...project.licenseFiles.values(),
-  ];
-
-  const contents: Contents = new Map();
+  const files = new SdistFiles(root);
   const placeholders = [
     ...crates.loaded.flatMap(loadedRoots),
     ...[...crates.built].flatMap(declaredRoots),
   ];
-  for (const file of placeholders) contents.set(file, { data: PLACEHOLDER });
-  for (const file of files) contents.set(file, { file });
-  for (const { path, text } of project.generatedFiles)
-    contents.set(resolve(project.root, path), { data: text });
-  warnOfWheelOnlyFiles(contents, tree, plan, request);
-  return contents;
+  for (const file of placeholders) files.places.set(file, { data: PLACEHOLDER });
+  for (const file of await chosenFiles(selection, plan.tree, manifests, crates)) files.add(file);
+  for (const file of selection.dataFiles()) files.add(file);
+  for (const crate of crates.built) addRustInputs(files, selection, crate);
+  const needed = [
+    ...allCrates.map(({ file }) => file),
+    ...[...crates.built].flatMap(compiledRoots),
+    ...lockFiles(selection, crates).filter((file) => statIfExists(file) !== undefined),
+    ...cffiHeaders(tree, crates),
+    ...(plan.tree.stubs ?? []),
+    ...(config?.layers.keys() ?? []),
+  ].map((file) => tree.confine(file));
+  const named = [...needed, ...selection.includedFiles(), ...(config?.files ?? [])];
+  for (const file of named) files.addNamed(file);
+  // After all the rest, which may have read further files.
+  const read = [...project.files.inputs, ...project.licenseFiles.values()];
+  for (const file of [...read, ...tree.ignoreFiles.found]) files.add(file);
+  for (const { path, text } of project.generatedFiles) {
+    files.places.set(resolve(root, path), { data: text });
+  }
+
+  checkSpelling(root, [...files.named, ...read, ...plan.tree.packages]);
+  checkWrittenPaths(project.pyproject, root, files, tree.warn);
+  for (const crate of allCrates) checkWrittenPaths(crate, dirname(crate.file), files, tree.warn);
+  warnOfWheelOnlyFiles(files, tree, plan.tree, context);
+  await removeCredentials(files, tree, config);
+
+  const configFiles = [...(config?.layers.keys() ?? [])];
+  const draft = { root, files, crates, configFiles, patches: config?.patches ?? [], plan, context };
+  for (const workspace of crates.workspaces) {
+    const lock = lockFileOf(workspace.file);
+    if (files.places.has(lock) ? crates.loaded.length === 0 : selection.isExcluded(lock)) continue;
+    await (await import("./locking.ts")).settleLock(draft, manifests, workspace);
+  }
+  return draft;
+}
+
+/** Most projects have none, and then nothing more is loaded or read. */
+async function cargoConfigOf(
+  selection: Selection,
+  plan: BuildPlan,
+  context: BuildContext,
+): Promise<CarriedConfig | undefined> {
+  if (plan.tree.manifests.length === 0) return undefined;
+  const starts = [selection.tree.project.root, ...plan.tree.manifests.map((file) => dirname(file))];
+  const hasConfig = [...new Set(starts.flatMap(ancestorsOf))].some((directory) =>
+    ["config.toml", "config"].some((name) => existsSync(join(directory, ".cargo", name))),
+  );
+  if (!hasConfig && plan.settings.values.config === undefined) return undefined;
+  return (await import("./cargo-config.ts")).carriedConfig(selection, plan, context);
+}
+
+/** From every configuration file, however it came to be chosen. */
+async function removeCredentials(
+  files: SdistFiles,
+  tree: ProjectTree,
+  config: CarriedConfig | undefined,
+): Promise<void> {
+  const packed = [...files.places.keys()].filter((place) => CONFIG_FILE.test(place));
+  for (const file of new Set([...(config?.layers.keys() ?? []), ...packed])) {
+    const { publishableConfig } = await import("./credentials.ts");
+    files.places.set(file, publishableConfig(file, config?.layers.get(file) ?? [], tree));
+  }
+}
+
+/** Unless the bindings are declared, only the build reveals them. */
+function mayUseUniffi({ units }: BuildPlan): boolean {
+  return units.some(({ product, crate }) => {
+    if (product.kind !== "library") return false;
+    return product.bindings === undefined
+      ? !usesPyo3(crate.dependencies)
+      : product.bindings === "uniffi";
+  });
 }
 
 /** Such a wheel builds without a word, and only fails once it is installed. */
 function warnOfWheelOnlyFiles(
-  contents: Contents,
+  files: SdistFiles,
   { project, warn }: ProjectTree,
   plan: TreePlan,
   request: BuildContext,
@@ -80,7 +134,7 @@ function warnOfWheelOnlyFiles(
   const quiet = new ProjectTree(project, plan, { ...request, strict: false, onWarning: () => {} });
   const wheel = new Selection(quiet, plan, "wheel");
   const lacking = new Set([...wheel.packageFiles(), ...wheel.includedFiles()]);
-  const [first, ...rest] = [...lacking].filter((file) => !contents.has(file));
+  const [first, ...rest] = [...lacking].filter((file) => !files.places.has(file));
   if (first === undefined) return;
   const more = rest.length === 0 ? "" : ` and ${rest.length} more`;
   const shown = quote(relativePosix(project.root, first));
@@ -91,7 +145,20 @@ function warnOfWheelOnlyFiles(
 }
 
 /** The files that the generator chooses, before those that are named or needed. */
-function chosenFiles(
+async function chosenFiles(
+  selection: Selection,
+  plan: TreePlan,
+  manifests: Manifests,
+  crates: Crates,
+): Promise<string[]> {
+  const files = generatorFiles(selection, plan, manifests, crates);
+  if (plan.setuptools === undefined) return files;
+  await selection.warnOfUnfoundPackages();
+  const { sdistFilesOfTree } = await import("../tree/setuptools/files.ts");
+  return sdistFilesOfTree(selection, plan.setuptools, files);
+}
+
+function generatorFiles(
   selection: Selection,
   plan: TreePlan,
   manifests: Manifests,
@@ -128,12 +195,12 @@ function cffiHeaders(tree: ProjectTree, { workspaces }: Crates): string[] {
   return [...workspaces]
     .map(({ file }) => join(dirname(file), "target", "header.h"))
     .filter((file) => statIfExists(file) !== undefined)
-    .filter((file) => tree.project.sdistRoot !== undefined || tree.tracksFile(file));
+    .filter((file) => tree.project.sdistRoot !== undefined || tree.statusOf(file) === "tracked");
 }
 
 /** A lock file counts even if git ignores it. */
 function lockFiles(selection: Selection, { workspaces }: Crates): string[] {
   return [...workspaces]
-    .map(({ file }) => join(dirname(file), "Cargo.lock"))
-    .filter((file) => statIfExists(file) !== undefined && !selection.isExcluded(file));
+    .map(({ file }) => lockFileOf(file))
+    .filter((file) => !selection.isExcluded(file));
 }

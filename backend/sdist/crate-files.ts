@@ -1,12 +1,17 @@
-import { basename, dirname, join } from "node:path";
-import { isInside, statIfExists } from "../../core/files/paths.ts";
+import { readFileSync } from "node:fs";
+import { basename, dirname, isAbsolute, join } from "node:path";
+import { quote } from "../../core/diagnostics/diagnostic.ts";
+import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { textsOf } from "../config/crate.ts";
 import { PatternList } from "../tree/patterns.ts";
 import type { Selection } from "../tree/selection.ts";
 import type { Walk } from "../tree/walk.ts";
+import type { SdistFiles } from "./files.ts";
 import type { Manifests } from "./manifests.ts";
-import { compiledRoots } from "./targets.ts";
+import { rustInputs } from "./rust-modules.ts";
+import { buildScriptOf, compiledRoots, declaredRoots } from "./targets.ts";
+import { highestOn } from "./written-paths.ts";
 
 const DEFAULT_READMES = ["README.md", "README.txt", "README"];
 
@@ -31,7 +36,7 @@ export function crateFiles(
       ...rest,
       enter: (path) => enter?.(path) !== false && !isOtherProject(join(start, path)),
     });
-  // Cargo would drop a target outside the crate. The modules of one lie beside its root file.
+  // Cargo would drop a target outside the crate. What a macro reads may lie beside its root file.
   const outside = compiledRoots(manifest)
     .map((root) => dirname(root))
     .filter((start) => !isInside(directory, start) && !isInside(start, directory));
@@ -50,10 +55,58 @@ export function crateFiles(
   ];
 }
 
+/** What rustc reads goes in wherever it lies, and whatever cargo or git would leave out. */
+export function addRustInputs(
+  files: SdistFiles,
+  selection: Selection,
+  manifest: TomlDocument,
+): void {
+  const { tree } = selection;
+  const { root, pyproject } = tree.project;
+  const directory = dirname(manifest.file);
+  const shown = (path: string): string => quote(relativePosix(root, path));
+  // An example or a test inside the crate goes in by cargo's rules.
+  const outside = declaredRoots(manifest).filter(
+    (file) => !isInside(directory, file) && tree.isConfined(file) && !selection.isExcluded(file),
+  );
+  for (const file of outside) files.addNamed(file);
+  for (const input of rustInputs(directory, [...compiledRoots(manifest), ...outside])) {
+    const { place, file, path, base } = input;
+    const lacks = (reason: string, help: string): void =>
+      tree.warn(`the sdist lacks ${shown(place)}, which ${shown(input.from)} needs: ${reason}`, {
+        location: { file: input.from },
+        help,
+      });
+    if (selection.isExcluded(place)) {
+      if (!input.isConditional) lacks("it is excluded", "take it out of `exclude`");
+    } else if (isAbsolute(path) || !(files.places.has(file) || tree.isConfined(file))) {
+      lacks(
+        "it is outside the project",
+        "keep it in the repository, and name it by a relative path",
+      );
+    } else {
+      files.addNamed(place, file);
+      if (path.includes("..")) files.passThrough(highestOn(base, path));
+    }
+  }
+  // A build script that takes the version from there looks where the file was.
+  const script = buildScriptOf(manifest);
+  if (script && readFileSync(script, "utf8").includes("pyproject.toml"))
+    files.named.add(pyproject.file);
+}
+
 /** With `include`, cargo looks at neither `exclude` nor git. */
 function includeRules(lines: readonly string[]): Walk {
   const patterns = new PatternList(lines);
-  return { skip: "nothing", keep: (path) => patterns.matchWithParents(path, false) };
+  const keep = (path: string): boolean => patterns.matchWithParents(path, false);
+  const mayMatchIn = (directory: string, line: string): boolean =>
+    !line.startsWith("!") &&
+    (line.replace(/^\//, "").startsWith(`${directory}/`) ||
+      (line.includes("**") && `${directory}/`.startsWith(line.replace(/^\/|\*\*.*/g, ""))) ||
+      /^[^/]*\*[^/]*$/.test(line));
+  const wants = (directory: string): boolean =>
+    keep(`${directory}/*`) || lines.some((line) => mayMatchIn(directory, line));
+  return { skip: "nothing", keep, wants };
 }
 
 function excludeRules(lines: readonly string[], withHidden: boolean): Walk {

@@ -4,6 +4,7 @@ import { isInside } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { textsOf } from "../config/crate.ts";
 import type { Manifests } from "./manifests.ts";
+import { hasExecutable } from "./targets.ts";
 
 export interface Crates {
   /** Those that a build may compile. */
@@ -17,8 +18,20 @@ export interface Crates {
   readonly workspaces: ReadonlySet<TomlDocument>;
 }
 
+/** Crates that a build needs though nothing depends on them. */
+interface FurtherCrates {
+  /** Those that cargo's configuration puts in place of others. */
+  readonly replacements?: readonly string[] | undefined;
+  /** The member with an executable of this name, which the build runs. */
+  readonly tool?: string | undefined;
+}
+
 /** Every manifest that cargo reads to build the crates in `files`. */
-export function findCrates(manifests: Manifests, files: readonly string[]): Crates {
+export function findCrates(
+  manifests: Manifests,
+  files: readonly string[],
+  { replacements = [], tool }: FurtherCrates = {},
+): Crates {
   const roots = files.map((file) => manifests.read(file));
   const workspaces = new Set(roots.map((root) => manifests.workspaceOf(root)));
   const reach = (start: readonly TomlDocument[]): Set<TomlDocument> => {
@@ -34,10 +47,27 @@ export function findCrates(manifests: Manifests, files: readonly string[]): Crat
     memberFiles(workspace).map((file) => manifests.read(file));
   const virtualRoots = roots.filter((root) => root.get("package") === undefined);
   const overrides = [...workspaces].flatMap((workspace) => manifests.overrides(workspace));
-  const built = reach([...roots, ...virtualRoots.flatMap(membersOf), ...overrides]);
-  const read = reach([...built, ...workspaces, ...[...workspaces].flatMap(membersOf)]);
+  const all = reach([...workspaces, ...[...workspaces].flatMap(membersOf)]);
+  const built = reach([
+    ...roots,
+    ...virtualRoots.flatMap(membersOf),
+    ...overrides,
+    ...replacements.map((file) => manifests.read(file)),
+    ...(tool === undefined ? [] : ownersOf(tool, roots, all)),
+  ]);
+  const read = new Set([...built, ...all]);
   for (const crate of [...read]) read.add(manifests.workspaceOf(crate));
   return { built, loaded: [...read].filter((crate) => !built.has(crate)), workspaces };
+}
+
+/** A crate's own executable comes before any other member's. */
+function ownersOf(
+  tool: string,
+  roots: readonly TomlDocument[],
+  members: ReadonlySet<TomlDocument>,
+): TomlDocument[] {
+  const hasTool = (crate: TomlDocument): boolean => hasExecutable(crate, tool);
+  return roots.every(hasTool) ? [] : [...members].filter(hasTool);
 }
 
 function memberFiles(workspace: TomlDocument): string[] {
@@ -49,4 +79,8 @@ function memberFiles(workspace: TomlDocument): string[] {
   return members
     .flatMap((pattern) => new Glob(`${pattern}/Cargo.toml`).search(root))
     .filter((file) => lists(members, dirname(file)) || !lists(excluded, dirname(file)));
+}
+
+export function lockFileOf(workspaceManifest: string): string {
+  return join(dirname(workspaceManifest), "Cargo.lock");
 }

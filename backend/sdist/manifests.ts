@@ -1,11 +1,12 @@
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
-import { isTable, type KeyPath, TomlDocument } from "../../core/files/toml.ts";
+import { type KeyPath, TomlDocument } from "../../core/files/toml.ts";
 import { findWorkspaceManifest } from "../../providers/cargo/workspace.ts";
+import { keysBelow } from "./toml-data.ts";
 
-const DEPENDENCY_TABLES = ["dependencies", "build-dependencies", "build_dependencies"];
-const DEV_TABLES = ["dev-dependencies", "dev_dependencies"];
+export const DEPENDENCY_TABLES = ["dependencies", "build-dependencies", "build_dependencies"];
+export const DEV_TABLES = ["dev-dependencies", "dev_dependencies"];
 
 /** Reads each Cargo.toml once. A path dependency may lie anywhere, so no boundary applies. */
 export class Manifests {
@@ -27,18 +28,24 @@ export class Manifests {
 
   /** Those for every target, optional or not. */
   pathDependencies(manifest: TomlDocument, withDev: boolean): TomlDocument[] {
-    const names = withDev ? [...DEPENDENCY_TABLES, ...DEV_TABLES] : DEPENDENCY_TABLES;
-    return [[], ...keysBelow(manifest, ["target"])]
-      .flatMap((scope) => names.flatMap((name) => keysBelow(manifest, [...scope, name])))
-      .flatMap((key) =>
-        manifest.get(...key, "workspace") === true
-          ? this.#crateAt(this.workspaceOf(manifest), [
-              "workspace",
-              "dependencies",
-              ...key.slice(-1),
-            ])
-          : this.#crateAt(manifest, key),
-      );
+    return dependencyKeys(manifest, withDev).flatMap((key) =>
+      this.#crateAt(...this.#declaration(manifest, key)),
+    );
+  }
+
+  /** The package names of the dependencies from git, or from a registry of their own. */
+  remoteDependencies(manifest: TomlDocument): string[] {
+    return dependencyKeys(manifest, true).flatMap((own) => {
+      const [holder, key] = this.#declaration(manifest, own);
+      const remote = holder.get(...key, "git") ?? holder.get(...key, "registry");
+      return remote === undefined ? [] : String(holder.get(...key, "package") ?? key.at(-1));
+    });
+  }
+
+  /** Where a dependency is spelt out: in the crate, or in its workspace. */
+  #declaration(manifest: TomlDocument, key: KeyPath): [TomlDocument, KeyPath] {
+    if (manifest.get(...key, "workspace") !== true) return [manifest, key];
+    return [this.workspaceOf(manifest), ["workspace", "dependencies", ...key.slice(-1)]];
   }
 
   /** The crates that `[patch]` and `[replace]` name by path. */
@@ -79,12 +86,17 @@ export class Manifests {
     if (statIfExists(file) !== undefined) return [this.read(file)];
     throw new DynametaError(`there is no Cargo.toml in ${quote(path)}`, {
       location,
-      help: "correct the path; if it is a git submodule, run `git submodule update --init`",
+      help: path.includes("\\")
+        ? "write the path with `/`: a backslash works only on Windows"
+        : "correct the path; if it is a git submodule, run `git submodule update --init`",
     });
   }
 }
 
-function keysBelow(manifest: TomlDocument, path: KeyPath): KeyPath[] {
-  const table = manifest.get(...path);
-  return isTable(table) ? Object.keys(table).map((key) => [...path, key]) : [];
+/** The key of each dependency, for every target. */
+export function dependencyKeys(manifest: TomlDocument, withDev: boolean): KeyPath[] {
+  const names = withDev ? [...DEPENDENCY_TABLES, ...DEV_TABLES] : DEPENDENCY_TABLES;
+  return [[], ...keysBelow(manifest, ["target"])].flatMap((scope) =>
+    names.flatMap((name) => keysBelow(manifest, [...scope, name])),
+  );
 }

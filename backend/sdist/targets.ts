@@ -17,13 +17,25 @@ type Kind = keyof typeof DIRECTORIES;
 /** The root files of the library, the executables and the build script. */
 export function compiledRoots(manifest: TomlDocument): string[] {
   const library = manifest.get("lib", "path") ?? "src/lib.rs";
-  const script = manifest.get("package", "build") ?? true;
   return existing(manifest, [
     library,
     "src/main.rs",
-    script === true ? "build.rs" : script,
+    buildScriptOf(manifest),
     ...declared(manifest, "bin"),
+    ...(manifest.get("package", "autobins") === false ? [] : discovered(manifest, "bin")),
   ]);
+}
+
+export function hasExecutable(manifest: TomlDocument, name: string): boolean {
+  const isDeclared = [manifest.get("bin")].flat().some((bin) => valueAt(bin, ["name"]) === name);
+  const main = manifest.get("package", "name") === name ? ["src/main.rs"] : [];
+  const usual = [...main, `src/bin/${name}.rs`, `src/bin/${name}/main.rs`];
+  return isDeclared || existing(manifest, usual).length > 0;
+}
+
+export function buildScriptOf(manifest: TomlDocument): string | undefined {
+  const script = manifest.get("package", "build") ?? true;
+  return existing(manifest, [script === true ? "build.rs" : script])[0];
 }
 
 /** The root files of the examples, tests and benchmarks that the manifest lists. */
@@ -37,11 +49,7 @@ export function declaredRoots(manifest: TomlDocument): string[] {
 /** The root files that are enough for cargo to load the manifest. */
 export function loadedRoots(manifest: TomlDocument): string[] {
   if (manifest.get("package") === undefined) return [];
-  const roots = [
-    ...compiledRoots(manifest),
-    ...declaredRoots(manifest),
-    ...discovered(manifest, "bin"),
-  ];
+  const roots = [...compiledRoots(manifest), ...declaredRoots(manifest)];
   if (roots.some((root) => !root.endsWith("build.rs"))) return roots;
   return [
     ...roots,

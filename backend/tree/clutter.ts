@@ -1,5 +1,6 @@
 /** What tools leave in a tree. It is never packed, whatever the ignore rules say. */
 
+import { basename } from "node:path";
 import { isTemporaryName } from "../cleanup.ts";
 
 const TOOL_NAMES = new Set([
@@ -35,6 +36,11 @@ export function isClutter(name: string, siblings: ReadonlySet<string>): boolean 
     (name === "target" && siblings.has("Cargo.toml")) ||
     isTemporaryName(name)
   );
+}
+
+/** Cargo's tokens, where a repository doubles as cargo's home. */
+export function isCredentials(name: string, directory: string): boolean {
+  return /^credentials(\.toml)?$/.test(name) && basename(directory) === ".cargo";
 }
 
 /** Whether a directory is clutter, by the names in it. */

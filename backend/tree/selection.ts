@@ -1,10 +1,11 @@
-import { isAbsolute, join, posix, sep } from "node:path";
+import { isAbsolute, join, posix, resolve, sep } from "node:path";
 import { DynametaError, located, quote } from "../../core/diagnostics/diagnostic.ts";
 import { Glob } from "../../core/files/glob.ts";
 import { relativePosix, statIfExists } from "../../core/files/paths.ts";
 import { PatternList } from "./patterns.ts";
 import type { FilePattern, Format, TreePlan } from "./plan.ts";
-import type { ProjectTree, Walk } from "./walk.ts";
+import { submoduleLists } from "./submodules.ts";
+import { type ProjectTree, type Walk, wants } from "./walk.ts";
 
 /** The tree's files for one kind of archive, by the rules of maturin's `include` and `exclude`. */
 export class Selection {
@@ -27,19 +28,31 @@ export class Selection {
   walk(directory: string, walk: Walk = {}): string[] {
     const keep = (file: string): boolean =>
       walk.keep?.(file) !== false && !this.isExcluded(join(directory, file));
-    return this.tree.walk(directory, this.#exclude ? { ...walk, keep } : walk);
+    const isWanted = (below: string): boolean =>
+      wants(walk, below) && !this.isExcluded(join(directory, below, "*"));
+    return this.tree.walk(directory, this.#exclude ? { ...walk, keep, wants: isWanted } : walk);
   }
 
   /** `ProjectTree.glob`, less the excluded files. */
   glob(base: string, glob: Glob): string[] {
-    return this.tree.glob(base, glob, (file) => !this.isExcluded(file));
+    return this.tree.glob(base, glob, (file) => this.isExcluded(file));
   }
 
   packageFiles(): string[] {
     return this.#plan.packages.flatMap((path) => {
-      if (!statIfExists(path)?.isFile()) return this.walk(path);
+      if (!statIfExists(path)?.isFile()) return this.walk(path, { withIgnoreFiles: true });
       return this.isExcluded(path) ? [] : [this.tree.confine(path)];
     });
+  }
+
+  /** setuptools finds no package in a submodule that is not checked out, and so never looks there. */
+  async warnOfUnfoundPackages(): Promise<void> {
+    const layout = this.#plan.setuptools;
+    if (layout === undefined || submoduleLists(layout.root).length === 0) return;
+    const { packageDirectory } = await import("./setuptools/layout.ts");
+    for (const name of layout.packages.filter((each) => !each.includes("."))) {
+      this.walk(packageDirectory(layout, name), { keep: () => false, wants: () => true });
+    }
   }
 
   /** A data directory is often filled by a script, so ignore rules don't apply to it. */
@@ -58,7 +71,8 @@ export class Selection {
   wheelPath(file: string): string {
     const prefix = this.#plan.pythonRoot + sep;
     if (file.startsWith(prefix)) return file.slice(prefix.length).replaceAll(sep, "/");
-    return relativePosix(this.tree.project.root, file);
+    // A file above the project keeps its path from the directory that holds both.
+    return relativePosix(this.tree.project.root, file).replace(/^(\.\.\/)+/, "");
   }
 
   /** A pattern may name a file by its place in the project, or by its place in the wheel. */
@@ -88,18 +102,20 @@ export class Selection {
   }
 
   #expand({ pattern, location }: FilePattern): string[] {
-    if (isAbsolute(pattern) || pattern.split(/[/\\]/).includes("..")) {
+    if (isAbsolute(pattern)) {
       throw new DynametaError(`the pattern ${quote(pattern)} leads outside the project`, {
-        help: "write it relative to pyproject.toml or to `python-source`, without `..`",
+        help: "write it relative to pyproject.toml or to `python-source`",
       });
     }
     const { root, sdistRoot } = this.tree.project;
     const glob = new Glob(pattern);
+    this.tree.confine(resolve(root, glob.prefix));
     for (const base of new Set([root, this.#plan.pythonRoot])) {
       let hasMatch = false;
       const files = this.tree.glob(base, glob, (file) => {
-        hasMatch = true;
-        return !this.isExcluded(file);
+        // An empty directory is asked about by the name `*`.
+        hasMatch ||= !file.endsWith(`${sep}*`);
+        return this.isExcluded(file);
       });
       if (hasMatch) return files;
     }

@@ -1,15 +1,25 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, posix, resolve, sep } from "node:path";
 import { quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { Glob } from "../../core/files/glob.ts";
 import { attempt, isInside, reading, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import { LIMITS, limitError } from "../../core/limits.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { findWorkspaceRoot } from "../../providers/cargo/workspace.ts";
+import type { Entry } from "../archive/entry.ts";
 import { type BuildContext, warnerOf } from "../request.ts";
-import { holdsClutter, isBuildOf, isClutter, isDistribution, isExtensionOf } from "./clutter.ts";
-import { IgnoreRules, type IsIgnored } from "./ignore-rules.ts";
+import {
+  holdsClutter,
+  isBuildOf,
+  isClutter,
+  isCredentials,
+  isDistribution,
+  isExtensionOf,
+} from "./clutter.ts";
+import { Checkouts } from "./git-files.ts";
+import { IgnoreRules, type IsIgnored, RuleFiles } from "./ignore-rules.ts";
 import type { TreePlan } from "./plan.ts";
+import { emptySubmoduleAt } from "./submodules.ts";
 
 /** The filters get paths that are relative to the start of the walk, with `/`. */
 export interface Walk {
@@ -17,6 +27,10 @@ export interface Walk {
   readonly skip?: "ignored" | "untracked" | "nothing" | undefined;
   readonly enter?: ((directory: string) => boolean) | undefined;
   readonly keep?: ((file: string) => boolean) | undefined;
+  /** Whether files would be taken from a directory that is empty. Default: as `keep` says of `*`. */
+  readonly wants?: ((directory: string) => boolean) | undefined;
+  /** `.ignore` files count, and outrank git. */
+  readonly withIgnoreFiles?: boolean | undefined;
 }
 
 interface Place {
@@ -31,7 +45,10 @@ interface Place {
 export class ProjectTree {
   readonly project: OpenedProject;
   readonly warn: Warn;
+  readonly ignoreFiles = new RuleFiles(".ignore");
+  readonly #checkouts: Checkouts;
   readonly #rules: IgnoreRules;
+  readonly #pythonRoot: string;
   readonly #modules: ReadonlySet<string>;
   readonly #outputDirectories: readonly string[];
   readonly #targetDirectories: readonly string[];
@@ -50,7 +67,10 @@ export class ProjectTree {
     };
     const workspace = plan.manifests[0] && findWorkspaceRoot(dirname(plan.manifests[0]));
     const home = workspace && isInside(workspace, root) ? workspace : root;
-    this.#rules = new IgnoreRules(home, environment, this.warn);
+    this.#checkouts = new Checkouts(home, environment, this.warn);
+    const heedsExportIgnore = plan.setuptools?.hasTrackedSources === true;
+    this.#rules = new IgnoreRules(this.#checkouts, { heedsExportIgnore });
+    this.#pythonRoot = plan.pythonRoot;
     this.#modules = new Set(plan.extensionModules.map((name) => name.replace(/.*\./, "")));
     this.#outputDirectories = [realPath(resolve(request.outputDirectory)), join(root, "dist")];
     this.#targetDirectories = [plan.targetDirectory, environment.CARGO_TARGET_DIR].flatMap(
@@ -80,16 +100,44 @@ export class ProjectTree {
     return this.#rules.untrackedBelow(realPath(directory)) !== undefined;
   }
 
-  tracksFile(file: string): boolean {
+  /** How git regards `file`, if it tracks the project. */
+  statusOf(file: string): "tracked" | "untracked" | "ignored" | undefined {
+    if (this.project.sdistRoot !== undefined || !this.isTracked(this.project.root))
+      return undefined;
     const directory = realPath(dirname(file));
-    return (
-      this.#rules.untrackedBelow(directory)?.(join(directory, basename(file)), false) === false
-    );
+    // Git would not answer for a directory in which it tracks nothing.
+    const git = this.#checkouts.filesAt(directory) ?? this.#checkouts.filesAt(dirname(directory));
+    const real = join(directory, basename(file));
+    if (git?.tracked.has(real)) return "tracked";
+    return git?.visible.has(real) ? "untracked" : "ignored";
+  }
+
+  /** `entries`, with the executable bits of git's index if the file system has none. */
+  withModes(entries: Entry[]): Entry[] {
+    if (this.project.sdistRoot !== undefined || !this.#checkouts.lacksModes()) return entries;
+    return entries.map((entry) => {
+      if (entry.executable !== undefined || !("file" in entry.content)) return entry;
+      const real = realPath(entry.content.file);
+      return { ...entry, executable: this.#checkouts.filesAt(dirname(real))?.isExecutable(real) };
+    });
+  }
+
+  /** If `path` is missing or empty because a submodule is not checked out. */
+  warnOfEmptySubmodule(path: string): void {
+    const submodule = emptySubmoduleAt(path, this.#checkouts);
+    if (submodule === undefined) return;
+    const shown = quote(relativePosix(this.project.root, submodule));
+    this.warn(`the git submodule ${shown} is not checked out, so its files are missing`, {
+      help: "run `git submodule update --init --recursive`, or exclude it",
+    });
   }
 
   /** The absolute paths of the files below `directory`, which may be missing. */
   walk(directory: string, walk: Walk = {}): string[] {
-    if (!statIfExists(directory)?.isDirectory()) return [];
+    if (!statIfExists(directory)?.isDirectory()) {
+      if (wants(walk, "")) this.warnOfEmptySubmodule(directory);
+      return [];
+    }
     const real = realPath(this.confine(directory));
     const found: string[] = [];
     this.#visits = 0;
@@ -98,17 +146,19 @@ export class ProjectTree {
   }
 
   /** The files that match from `base`, ignored or not. One that is named outright may be clutter. */
-  glob(base: string, glob: Glob, keep: (file: string) => boolean = () => true): string[] {
+  glob(base: string, glob: Glob, isExcluded: (file: string) => boolean = () => false): string[] {
     if (glob.path !== undefined) {
       const file = resolve(base, glob.path);
-      return statIfExists(file)?.isFile() && keep(file) ? [this.confine(file)] : [];
+      if (statIfExists(file) === undefined) this.warnOfEmptySubmodule(file);
+      return statIfExists(file)?.isFile() && !isExcluded(file) ? [this.confine(file)] : [];
     }
     const start = resolve(base, glob.prefix);
     const prefix = glob.prefix === "" ? "" : `${glob.prefix}/`;
     return this.walk(start, {
       skip: "nothing",
       enter: (directory) => glob.reaches(directory),
-      keep: (file) => glob.matches(prefix + file) && keep(join(start, file)),
+      keep: (file) => glob.matches(prefix + file) && !isExcluded(join(start, file)),
+      wants: (directory) => !isExcluded(join(start, directory, "*")),
     });
   }
 
@@ -117,6 +167,7 @@ export class ProjectTree {
     const children = reading(place.path, () => readdirSync(place.real, { withFileTypes: true }));
     const names = new Set(children.map((child) => child.name));
     if (place.parent && holdsClutter(basename(place.path), names)) return;
+    if (names.size === 0 && wants(walk, place.relative)) this.warnOfEmptySubmodule(place.path);
     this.#visits += children.length;
     if (this.#visits > LIMITS.archiveMembers) {
       throw limitError("the number of source files", LIMITS.archiveMembers);
@@ -127,20 +178,36 @@ export class ProjectTree {
     for (const child of children) {
       const { name } = child;
       if (isClutter(name, names) || isStale(name, this.#modules)) continue;
-      if (isOutput && isDistribution(name)) continue;
+      if ((isOutput && isDistribution(name)) || isCredentials(name, place.path)) continue;
       const real = place.real + sep + name;
-      if (isIgnored(real, child.isDirectory())) continue;
+      const path = place.path + sep + name;
+      const verdict = walk.withIgnoreFiles ? this.#ignoreFilesOn(path, child) : undefined;
+      const isGitIgnored = isIgnored(real, child.isDirectory());
+      if (verdict ?? isGitIgnored) continue;
       const relative = place.parent ? `${place.relative}/${name}` : name;
-      const next = { path: place.path + sep + name, real, relative, parent: place };
-      this.#take(child, next, isIgnored, walk, found);
+      // Below a directory that `.ignore` brought back, git's rules would still hide everything.
+      const rules = isGitIgnored ? undefined : isIgnored;
+      this.#take(child, { path, real, relative, parent: place }, rules, walk, found);
     }
   }
 
-  #take(child: Dirent, place: Place, isIgnored: IsIgnored, walk: Walk, found: string[]): void {
+  #ignoreFilesOn(path: string, child: Dirent): boolean | undefined {
+    const { root } = this.project;
+    const top = path.startsWith(root + sep) ? root : this.#pythonRoot;
+    return this.ignoreFiles.verdict(top, path, child.isDirectory());
+  }
+
+  #take(
+    child: Dirent,
+    place: Place,
+    rules: IsIgnored | undefined,
+    walk: Walk,
+    found: string[],
+  ): void {
     if (child.isFile()) {
       if (walk.keep?.(place.relative) !== false) found.push(place.path);
     } else if (child.isDirectory()) {
-      if (this.#mayEnter(place, walk)) this.#visit(place, isIgnored, walk, found);
+      if (this.#mayEnter(place, walk)) this.#visit(place, rules, walk, found);
     } else if (child.isSymbolicLink()) {
       this.#follow(place, walk, found);
     }
@@ -185,6 +252,10 @@ export class ProjectTree {
     if (skip === "ignored") return this.#rules.ignoredBelow(real);
     return this.#rules.untrackedBelow(real) ?? (() => true);
   }
+}
+
+export function wants(walk: Walk, directory: string): boolean {
+  return walk.wants?.(directory) ?? walk.keep?.(posix.join(directory, "*")) ?? true;
 }
 
 function isLoop({ real, parent }: Place): boolean {

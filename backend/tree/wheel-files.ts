@@ -21,13 +21,14 @@ export async function wheelFilesOfTree(
   plan: TreePlan,
   options: WheelTreeOptions,
 ): Promise<Entry[]> {
-  const selection = new Selection(new ProjectTree(project, plan, options), plan, "wheel");
+  const tree = new ProjectTree(project, plan, options);
+  const selection = new Selection(tree, plan, "wheel");
   const data = dataEntries(selection, plan, options.dataDirectory);
   const setuptools = plan.setuptools && (await import("./setuptools/files.ts"));
   if (setuptools && plan.setuptools) {
     data.push(...setuptools.declaredData(selection, plan.setuptools, options.dataDirectory));
   }
-  if (options.editable) return data;
+  if (options.editable) return tree.withModes(data);
 
   const entries = new Map<string, Entry>();
   const generated = new Map(
@@ -43,6 +44,7 @@ export async function wheelFilesOfTree(
   if (setuptools && plan.setuptools) {
     const files = setuptools.installedFiles(selection, plan.setuptools, [...generated.keys()]);
     for (const { file, path } of files) add(file, path);
+    await selection.warnOfUnfoundPackages();
   } else {
     const isPackaged = (file: string): boolean =>
       plan.packages.some((path) => isInside(path, file));
@@ -51,7 +53,7 @@ export async function wheelFilesOfTree(
     }
   }
   for (const file of selection.includedFiles()) add(file, selection.wheelPath(file));
-  return [...entries.values(), ...data];
+  return tree.withModes([...entries.values(), ...data]);
 }
 
 function dataEntries(selection: Selection, { data }: TreePlan, dataDirectory: string): Entry[] {

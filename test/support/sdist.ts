@@ -1,12 +1,15 @@
-import { symlinkSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { planTree } from "../../backend/config/plan.ts";
+import { pathToFileURL } from "node:url";
+import { planBuild } from "../../backend/config/plan.ts";
 import { buildSdist } from "../../backend/sdist/build.ts";
+import { openForBuild } from "../../backend/tree/open.ts";
 import { wheelFilesOfTree } from "../../backend/tree/wheel-files.ts";
-import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
+import { resolveForBuild } from "../../dialects/resolve.ts";
 import { filesBelow, untar } from "./archives.ts";
-import { cargoToml } from "./cargo.ts";
-import { ENVIRONMENT, scratchDirectory } from "./project.ts";
+import { cargoToml, QUICK_CARGO } from "./cargo.ts";
+import { commitAll, ENVIRONMENT, scratchDirectory, writeFiles } from "./project.ts";
 
 /** Warnings are errors, unless `onWarning` takes them. */
 export function requestFor(path, { env = {}, ...rest } = {}) {
@@ -28,17 +31,20 @@ export async function unpackedSdist(path, options = {}) {
   return untar(await buildSdist(requestFor(path, options)));
 }
 
-/** The paths in an sdist, but for the two that all have. */
+/** The paths in an sdist, but for the two that all have, and a Cargo.lock that cargo made for it. */
 export async function sdistFiles(path, options = {}) {
   const files = filesBelow(await unpackedSdist(path, options));
-  return files.filter((file) => file !== "PKG-INFO" && file !== "pyproject.toml");
+  const hasLock = filesBelow(path).some((file) => file.endsWith("Cargo.lock"));
+  return files
+    .filter((file) => file !== "PKG-INFO" && file !== "pyproject.toml")
+    .filter((file) => hasLock || !file.endsWith("Cargo.lock"));
 }
 
 /** What a wheel takes from the source tree. Nothing is compiled. */
 export async function wheelEntries(path, options = {}) {
   const request = requestFor(path, options);
-  const opened = openProject(path);
-  const plan = await planTree(opened, request);
+  const opened = openForBuild(path);
+  const plan = (await planBuild(opened, request, { state: "sdist" })).tree;
   const project = await resolveForBuild(opened, { ...request, state: "wheel" });
   return wheelFilesOfTree(project, plan, { ...request, dataDirectory: "demo-1.0.data" });
 }
@@ -69,6 +75,40 @@ export function binaryCrate(directory, manifest = "", source = "fn main() {}") {
     [`${directory}/Cargo.toml`]: cargoToml("tool", manifest),
     [`${directory}/src/main.rs`]: source,
   };
+}
+
+/** The top directory of the unpacked sdist, and the messages of the warnings. */
+export async function sdistAndWarnings(path, options = {}) {
+  const warnings = [];
+  const onWarning = ({ message }) => warnings.push(message);
+  return { top: await unpackedSdist(path, { ...options, onWarning }), warnings };
+}
+
+export const read = (...parts) => readFileSync(join(...parts), "utf8");
+
+export const pyproject = (rest = 'version = "1.0"') =>
+  `[build-system]\nrequires = ["dynameta"]\nbuild-backend = "dynameta"\n[project]\nname = "demo"\n${rest}`;
+
+/** Runs the real cargo with an empty home of its own, unless `env` names one. */
+export function cargo(cwd, args, env = {}) {
+  return execFileSync("cargo", [...args.split(" "), "--quiet"], {
+    cwd,
+    env: { ...ENVIRONMENT, ...QUICK_CARGO, ...emptyCargoHome(), ...env },
+    encoding: "utf8",
+    stdio: "pipe",
+  });
+}
+
+export function emptyCargoHome() {
+  return { CARGO_HOME: scratchDirectory("cargo-home"), RUSTFLAGS: undefined };
+}
+
+/** A repository with one library, and the line that depends on it. */
+export function gitCrate(name, source = "") {
+  const root = scratchDirectory(name);
+  writeFiles(root, { "Cargo.toml": cargoToml(name), "src/lib.rs": source });
+  commitAll(root);
+  return { root, line: `${name} = { git = "${pathToFileURL(root)}" }` };
 }
 
 export function makeSymlinks(root, links) {

@@ -1,42 +1,24 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import test from "ava";
 import { buildSdist } from "../../../backend/sdist/build.ts";
 import { filesBelow, refusalOf, untar } from "../../support/archives.ts";
-import { cargoToml, QUICK_CARGO } from "../../support/cargo.ts";
+import { cargoToml } from "../../support/cargo.ts";
 import { docExample } from "../../support/docs.ts";
-import {
-  commitAll,
-  ENVIRONMENT,
-  makeProject,
-  scratchDirectory,
-  writeFiles,
-} from "../../support/project.ts";
+import { commitAll, makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { resolveDemo } from "../../support/resolve.ts";
 import {
   binaryCrate,
+  cargo,
   libraryCrate,
   list,
+  pyproject,
+  read,
   requestFor,
   sdistFiles,
   unpackedSdist,
   wheelFiles,
 } from "../../support/sdist.ts";
-
-const read = (...parts) => readFileSync(join(...parts), "utf8");
-const pyproject = (rest = "") =>
-  `[build-system]\nrequires = ["dynameta"]\nbuild-backend = "dynameta"\n[project]\nname = "demo"\n${rest}`;
-
-function cargo(cwd, ...args) {
-  const env = { ...ENVIRONMENT, ...QUICK_CARGO };
-  return execFileSync("cargo", [...args, "--offline", "--quiet"], {
-    cwd,
-    env,
-    encoding: "utf8",
-    stdio: "pipe",
-  });
-}
 
 const WORKSPACE = {
   "main/Cargo.toml": `${cargoToml("top")}
@@ -135,7 +117,7 @@ test("a member's sdist builds with --locked once the tree is gone, and packs to 
   t.is(read(top, "PKG-INFO"), metadata);
   t.is((await resolveDemo(top)).metadata, metadata);
   t.deepEqual(await wheelFiles(top), wheel);
-  t.is(cargo(join(top, "main/bindings/python"), "run", "--locked"), "42");
+  t.is(cargo(join(top, "main/bindings/python"), "run --locked"), "42");
   t.deepEqual(readFileSync(await buildSdist(requestFor(top))), readFileSync(archive));
 });
 

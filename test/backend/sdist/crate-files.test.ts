@@ -73,10 +73,11 @@ test("what cargo cannot do without goes in, whatever leaves it out", async (t) =
   );
 });
 
-test("a readme outside the project is left out, with a warning", async (t) => {
+test("a readme outside the repository is left out, with a warning", async (t) => {
   const root = makeProject({
     files: { ...binaryCrate(".", 'readme = "../private.md"'), "../private.md": "" },
   });
+  commitAll(root);
   const warnings = [];
   const files = await sdistFiles(root, { onWarning: ({ message }) => warnings.push(message) });
   t.deepEqual(files, list("Cargo.toml src/main.rs"));
@@ -91,7 +92,7 @@ test("a tracked cffi header is the one file taken from `target`", async (t) => {
   commitAll(root);
   t.deepEqual(
     await sdistFiles(await unpackedSdist(root)),
-    list("Cargo.toml src/main.rs target/header.h"),
+    list("Cargo.lock Cargo.toml src/main.rs target/header.h"),
   );
 });
 

@@ -75,7 +75,7 @@ test("the patterns in the docs do as they say", async (t) => {
 });
 
 for (const [settings, message] of [
-  ['include = ["../x"]', /leads outside the project[\s\S]*pyproject.toml:\d+/],
+  ['include = ["/x"]', /leads outside the project[\s\S]*pyproject.toml:\d+/],
   ['include = ["demo"]', /matches no file[\s\S]*write `demo\/\*\*\/\*`/],
   ['exclude = ["tests"]', /matches the directory `demo\/tests`, but not its files/],
   ['data = "demo"', /has no place in a wheel's data directory/],

@@ -1,0 +1,107 @@
+import { readFileSync } from "node:fs";
+import { join, relative, sep } from "node:path";
+import { parse, stringify } from "smol-toml";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { Glob } from "../../core/files/glob.ts";
+import { relativePosix } from "../../core/files/paths.ts";
+import { isTable, type Table, valueAt } from "../../core/files/toml.ts";
+import type { Entry } from "../archive/entry.ts";
+import { runCargo } from "../cargo/command.ts";
+import { lockFileOf } from "./crates.ts";
+import type { Draft } from "./files.ts";
+import { LockFile } from "./lock-file.ts";
+import { Stage } from "./stage.ts";
+
+/**
+ * Adds every crate that Cargo.lock names, and the configuration that makes cargo use these copies.
+ * They are downloaded into `scratch`, which must outlive the writing of the sdist.
+ */
+export async function addVendoredCrates(draft: Draft, scratch: string): Promise<void> {
+  const { files, crates } = draft;
+  const configs = new Map<string, Table>();
+  for (const place of draft.configFiles) configs.set(place, parse(textOf(files.places.get(place))));
+  const sources = [...crates.workspaces].flatMap(({ file }) => lockedSources(draft, file));
+  if (sources.every((source) => isVendored(source, [...configs.values()]))) return;
+
+  const [first = "", ...others] = [...crates.workspaces].map(({ file }) => file);
+  const stage = new Stage(draft, join(scratch, "tree"));
+  const downloads = join(scratch, "vendor");
+  const printed = await runCargo(
+    [
+      ...["vendor", "--locked", "--respect-source-config", "--versioned-dirs"],
+      ...stage.argumentsFor(first),
+      ...others.map((file) => `--sync=${stage.pathOf(file)}`),
+      ...(stage.isOffline ? ["--offline"] : []),
+      downloads,
+    ],
+    // A quiet cargo would not print the configuration.
+    {
+      ...stage.cargoPlace,
+      environment: { ...stage.cargoPlace.environment, CARGO_TERM_QUIET: "false" },
+    },
+    "cargo could not vendor the dependencies",
+  );
+
+  const { top } = files;
+  const name = freeName(draft);
+  for (const file of new Glob("**").search(downloads)) {
+    files.places.set(join(top, name, relative(downloads, file)), { file });
+  }
+  // A file further down would outrank ours.
+  for (const [place, { source, ...rest }] of configs) {
+    if (source !== undefined) files.places.set(place, { data: stringify(rest) });
+  }
+  const bare = join(top, ".cargo", "config");
+  const place = configs.has(bare) ? bare : `${bare}.toml`;
+  const source = {
+    ...Object(parse(printed.join("\n")).source),
+    "vendored-sources": { directory: name },
+  };
+  files.places.set(place, { data: stringify({ ...configs.get(place), source }) });
+}
+
+function textOf(content: Entry["content"] | undefined): string {
+  if (content === undefined) return "";
+  return new TextDecoder().decode(
+    "file" in content ? readFileSync(content.file) : Buffer.from(content.data),
+  );
+}
+
+function lockedSources({ files, root }: Draft, workspace: string): string[] {
+  const place = lockFileOf(workspace);
+  if (!files.places.has(place)) {
+    throw new DynametaError(
+      `crates cannot be vendored without ${quote(relativePosix(root, place))}`,
+      {
+        location: { file: workspace },
+        help: "run `cargo generate-lockfile`, and do not exclude the file",
+      },
+    );
+  }
+  const { packages, unusedPatches } = new LockFile(textOf(files.places.get(place)), place);
+  return [...packages, ...unusedPatches].map(({ source }) => source).filter(Boolean);
+}
+
+/** Whether the project's own configuration already takes a locked source from a directory. */
+function isVendored(source: string, configs: readonly Table[]): boolean {
+  const tables = configs.map((config) => config.source).filter(isTable);
+  const all: Table = Object.assign({}, ...tables);
+  return Object.entries(all).some(([name, table]) => {
+    const url = valueAt(table, ["git"]) ?? valueAt(table, ["registry"]);
+    const isIt =
+      name === "crates-io" ? /\bcrates\.io\b/.test(source) : source.includes(String(url));
+    return (
+      isIt && valueAt(all, [String(valueAt(table, ["replace-with"])), "directory"]) !== undefined
+    );
+  });
+}
+
+/** `vendor`, as cargo and distributions call it, unless the tree has one. */
+function freeName({ files }: Draft): string {
+  const { top } = files;
+  const places = [...files.places.keys()];
+  const isTaken = (path: string) => places.some((place) => `${place}${sep}`.startsWith(path + sep));
+  let name = "vendor";
+  for (let count = 2; isTaken(join(top, name)); count++) name = `vendor-${count}`;
+  return name;
+}
