@@ -1,6 +1,7 @@
 import { DynametaError, type KeyPath, type Location, quote, type Table } from "../../core/sdk.ts";
-import { type GivenArgument, Imported } from "../../static-python/evaluate/values.ts";
-import { namedArguments, type SetupCall, unknownIn } from "../setuptools/setup-call.ts";
+import { type GivenArgument, Imported } from "../../static-python/evaluate/imported.ts";
+import { namedArguments, type SetupCall } from "../setuptools/setup-call.ts";
+import { unknownIn } from "../setuptools/unknowns.ts";
 import type { ForeignTable } from "../shared/foreign-table.ts";
 
 const FIRST = ["target", "path", "args", "cargo_manifest_args", "features"];
@@ -54,19 +55,23 @@ export function setupPyExtensions(setup: SetupCall, mention: Location): ForeignT
   return { name: "the extensions of setup.py", table, locate, locateKey: locate };
 }
 
-function declaredCalls({ keywords }: SetupCall, mention: Location): Imported[] {
+function declaredCalls({ keywords, hidden, cause }: SetupCall, mention: Location): Imported[] {
   const keyword = keywords.get("rust_extensions");
+  if (keyword === undefined && cause) throw uncertainFrom(cause, hidden);
   if (keyword === undefined)
     throw uncertain("`setup()` is not given `rust_extensions` by name", mention);
   const value = keyword.partial;
-  if (value instanceof DynametaError) throw uncertain(value.message, value.location);
   if (Array.isArray(value) && value.every((item) => item instanceof Imported)) return value;
-  const cause = "`rust_extensions` is not a list of `RustExtension(...)` and `RustBin(...)`";
-  throw uncertain(cause, value instanceof Imported ? value.location : keyword.location);
+  const doubt = [value].flat().find((item) => item instanceof DynametaError);
+  if (doubt !== undefined) throw uncertainFrom(doubt, keyword.location);
+  const fault = "`rust_extensions` is not a list of `RustExtension(...)` and `RustBin(...)`";
+  throw uncertain(fault, value instanceof Imported ? value.location : keyword.location);
 }
 
 function classOf(call: Imported): (typeof RUST_CLASSES)[keyof typeof RUST_CLASSES] {
   const name = memberOf(call);
+  const unknown = call.arguments?.find(({ keyword }) => keyword === "**")?.value;
+  if (unknown instanceof DynametaError) throw uncertainFrom(unknown);
   if (call.arguments && (name === "RustExtension" || name === "RustBin")) return RUST_CLASSES[name];
   throw uncertain(
     `${quote(call.name)} is no call of \`RustExtension\` or \`RustBin\``,
@@ -79,7 +84,7 @@ function settingOf(name: string, { value, location }: GivenArgument): unknown {
   if (member !== undefined && owner === ENUMS.get(name)) return member;
   const imported = unknownIn(value);
   if (imported === undefined) return value;
-  if (imported instanceof DynametaError) throw uncertain(imported.message, imported.location);
+  if (imported instanceof DynametaError) throw uncertainFrom(imported, location);
   throw uncertain(`it takes ${quote(name)} from ${quote(imported.name)}`, location);
 }
 
@@ -87,9 +92,25 @@ function memberOf({ name }: Imported): string | undefined {
   return /^setuptools_rust\.(?:extension\.)?(.+)/.exec(name)?.[1];
 }
 
-function uncertain(cause: string, location: Location | undefined): DynametaError {
+function uncertainFrom(
+  { message, location, notes }: DynametaError,
+  fallback?: Location,
+): DynametaError {
+  return uncertain(
+    message,
+    location?.line === undefined ? (fallback ?? location) : location,
+    notes,
+  );
+}
+
+function uncertain(
+  cause: string,
+  location: Location | undefined,
+  notes?: readonly string[],
+): DynametaError {
   return new DynametaError(`cannot tell the Rust extensions without running setup.py: ${cause}`, {
     location,
+    notes,
     help: "write the arguments as literals, or declare each extension in pyproject.toml as [[tool.setuptools-rust.ext-modules]], with [[tool.dynameta.overrides]] for what varies",
   });
 }

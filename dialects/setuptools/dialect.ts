@@ -18,7 +18,13 @@ export async function setuptoolsRules(
     ? await (await import("./metadata-keywords.ts")).readSetupFiles(context)
     : undefined;
   const fromTable = await tableKeywords(context, legacy?.packageDirectories ?? {});
-  const keywords = new Map([...(legacy?.keywords ?? []), ...fromTable, ...fromPlugin]);
+  const keywords = new Map([...(legacy?.keywords ?? []), ...fromTable]);
+  if (legacy?.call !== undefined) {
+    const { unlessChanged } = await import("./side-effects.ts");
+    for (const [keyword, source] of keywords)
+      keywords.set(keyword, unlessChanged(keyword, source, legacy.call));
+  }
+  for (const [keyword, source] of fromPlugin) keywords.set(keyword, source);
   const version = context.wants("version") ? keywords.get("version") : undefined;
   if (version !== undefined) keywords.set("version", await taggedVersion(version, context));
   else if (context.pyproject.get("project", "version") !== undefined) {

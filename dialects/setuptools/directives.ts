@@ -17,7 +17,7 @@ export async function attrSource(
 
 /** The `file` directive: the files' texts, a newline between them. A missing one is skipped. */
 export function textSource(paths: readonly string[], location: Location): Source {
-  return computedSource("file", location, async (context) => {
+  const { provider } = computedSource("file", location, async (context) => {
     const texts: string[] = [];
     const missing: string[] = [];
     for (const path of paths) {
@@ -28,6 +28,7 @@ export function textSource(paths: readonly string[], location: Location): Source
     for (const fault of missing) context.warn(fault, { help: "correct the path, or remove it" });
     return texts.join("\n");
   });
+  return new Source(provider, { file: paths }, location);
 }
 
 /** `extras_require`, from a source for each extra. */

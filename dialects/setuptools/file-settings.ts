@@ -12,9 +12,11 @@ import {
   type Warn,
 } from "../../core/sdk.ts";
 import type { Config } from "../../static-python/configparser.ts";
-import type { Imported } from "../../static-python/evaluate/values.ts";
+import type { Imported } from "../../static-python/evaluate/imported.ts";
 import { dictionaryOf, entriesOf, listOf, type Option, optionsOf } from "./cfg-options.ts";
 import type { SetuptoolsProject } from "./project.ts";
+import { checkBuildSteps, IN_BUILD_RS } from "./side-effects.ts";
+import { causeOf, unknownIn } from "./unknowns.ts";
 
 const texts = v.array(v.string());
 
@@ -92,7 +94,7 @@ export async function readDeclared(
   for (const key of UNSUPPORTED.filter((key) => settings.has(key))) {
     throw new DynametaError(`setuptools' ${quote(key)} is not supported`, {
       location: settings.get(key)?.locate([]),
-      help: "dynameta compiles only Rust and runs no Python: do this work in build.rs, or keep setuptools",
+      help: IN_BUILD_RS,
     });
   }
   const table = {
@@ -143,18 +145,12 @@ async function scriptSettings(
   outranking: Table,
   warn: Warn,
 ): Promise<Map<string, Setting>> {
-  const { keywords } = await project.setupCall();
+  const setup = await project.setupCall();
+  checkBuildSteps(setup, warn);
   const settings = new Map<string, Setting>();
-  for (const [keyword, { value: given, call, location }] of keywords) {
+  for (const [keyword, { value: given, partial, call, location }] of setup.keywords) {
     const key = keyOf(keyword);
     const locate = () => location;
-    if (keyword === "ext_modules") settings.set(key, { value: [], locate });
-    if (keyword === "cmdclass") {
-      warn("`cmdclass` has no effect, because setup.py is never run", {
-        location,
-        help: "if these commands make files, do that in build.rs or before the build",
-      });
-    }
     if (!Object.hasOwn(KEYWORDS, keyword) || given === null || key in outranking) continue;
     const isPairs = key === "data-files" && Array.isArray(given) && given.every(Array.isArray);
     const data = isPairs ? Object.fromEntries(given) : given;
@@ -163,6 +159,7 @@ async function scriptSettings(
     else {
       warn(`${quote(keyword)} in setup.py has no effect, because only running it would give it`, {
         location,
+        notes: causeOf(partial),
         help: `declare \`${key}\` under \`[tool.setuptools]\` in pyproject.toml`,
       });
     }
@@ -172,8 +169,8 @@ async function scriptSettings(
 
 async function searchOf(call: Imported): Promise<unknown> {
   const match = /^setuptools\.find_(namespace_)?packages$/.exec(call.name);
-  if (match === null) return undefined;
-  const { namedArguments, unknownIn } = await import("./setup-call.ts");
+  if (match === null || call.arguments?.some(({ keyword }) => keyword === "**")) return undefined;
+  const { namedArguments } = await import("./setup-call.ts");
   const given = [...namedArguments(call, ["where", "exclude", "include"])].map(
     ([name, { value }]) => [name, name === "where" ? [value] : value],
   );

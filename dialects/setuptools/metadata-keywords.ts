@@ -1,16 +1,19 @@
 import { type DialectContext, isTable, type Source } from "../../core/sdk.ts";
 import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
-import { needsRunningSource } from "../shared/needs-running.ts";
 import type { Keywords } from "./directives.ts";
 import { byExtra, CONDITIONAL, METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
 import { setuptoolsProject } from "./project.ts";
 import type { SetupCall, SetupKeyword } from "./setup-call.ts";
 import { SetupCfg } from "./setup-cfg.ts";
+import { unknownIn, unknownSource } from "./unknowns.ts";
+
+const CONDITIONAL_KEY = /["']:[\s(]*(?:python|sys|os|platform|implementation)[_.]/;
 
 interface SetupFiles {
   readonly keywords: Keywords;
   readonly packageDirectories: PackageDirectories;
+  readonly call: SetupCall | undefined;
 }
 
 /** The arguments that `setup.py` gives to `setup()`, over those in `setup.cfg`. */
@@ -27,18 +30,15 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
   if (hidden !== undefined) {
     // Or no project with `**options` could be read, however static its `[project]`.
     const covered = METADATA_KEYWORDS.filter((keyword) => !keyword.startsWith("license_file"));
-    for (const keyword of covered) keywords.set(keyword, needsRunningSource("setup.py", hidden));
+    for (const keyword of covered) keywords.set(keyword, unknownSource(call?.cause, hidden));
   }
   for (const [keyword, argument] of call?.keywords ?? []) {
     if (!isEmpty(argument.value)) keywords.set(keyword, argumentSource(argument));
-    const { value, location } = argument;
-    if (keyword === "extras_require" && isTable(value) && Object.keys(value).some(isConditional)) {
-      keywords.set(
-        CONDITIONAL,
-        computedSource("setup.py", location, () => byExtra(value).get("")),
-      );
-    }
   }
+  const extras = call?.keywords.get("extras_require");
+  const conditional =
+    extras && conditionalSource(extras, await setuptoolsProject(context).script());
+  if (conditional !== undefined) keywords.set(CONDITIONAL, conditional);
   const scm = call?.keywords.get("use_scm_version");
   // setuptools-scm leaves a version alone that `setup()` is given, though not one in setup.cfg.
   const own = call?.keywords.get("version");
@@ -50,7 +50,7 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
   ) {
     keywords.set("version", await scmVersionSource(scm, context));
   }
-  return { keywords, packageDirectories };
+  return { keywords, packageDirectories, call };
 }
 
 /** Most scripts beside a `[project]` table only declare extensions, and need not be parsed. */
@@ -64,11 +64,23 @@ async function callIfNeeded(context: DialectContext): Promise<SetupCall | undefi
 
 function argumentSource({ value, partial, location }: SetupKeyword): Source {
   if (value !== undefined) return computedSource("setup.py", location, () => value);
-  return needsRunningSource(
-    "setup.py",
-    location,
-    partial instanceof Error ? [partial.message] : [],
+  return unknownSource(partial, location);
+}
+
+/** The requirements that `extras_require` lists under `":marker"`, for no extra. */
+function conditionalSource(
+  { partial, location }: SetupKeyword,
+  script: string,
+): Source | undefined {
+  if (unknownIn(partial) === partial) {
+    return CONDITIONAL_KEY.test(script) ? unknownSource(partial, location) : undefined;
+  }
+  const entries = Object.entries(isTable(partial) ? partial : {}).filter(([key]) =>
+    isConditional(key),
   );
+  if (entries.length === 0) return undefined;
+  if (unknownIn(entries) !== undefined) return unknownSource(entries, location);
+  return computedSource("setup.py", location, () => byExtra(Object.fromEntries(entries)).get(""));
 }
 
 async function scmVersionSource(argument: SetupKeyword, context: DialectContext): Promise<Source> {

@@ -79,7 +79,7 @@ export class SetuptoolsProject {
     this.#call ??= this.script().then(async (text) =>
       text === ""
         ? { keywords: new Map(), hidden: undefined }
-        : (await import("./setup-call.ts")).readSetupCall(this.#tree),
+        : (await import("./setup-call.ts")).readSetupCall(this.#tree, text),
     );
     return this.#call;
   }

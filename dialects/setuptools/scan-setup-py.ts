@@ -5,6 +5,6 @@ import { readSetupCall, type SetupCall } from "./setup-call.ts";
 
 export type SetupScan = SetupCall;
 
-export function scanSetupPy(_text: string, file: string): Promise<SetupScan> {
-  return readSetupCall(readerOf(new ProjectFiles(dirname(file))));
+export function scanSetupPy(text: string, file: string): Promise<SetupScan> {
+  return readSetupCall(readerOf(new ProjectFiles(dirname(file))), text);
 }

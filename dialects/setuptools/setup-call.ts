@@ -7,24 +7,16 @@ import {
   type ProjectReader,
   quote,
   suggest,
-  withLocation,
 } from "../../core/sdk.ts";
-import { evaluateTokens } from "../../static-python/evaluate/expressions.ts";
-import { ModuleFinder } from "../../static-python/evaluate/finder.ts";
-import { checkInterference } from "../../static-python/evaluate/interference.ts";
-import { interpreterFor, type PythonModule } from "../../static-python/evaluate/module.ts";
-import { holdsPlace, scriptLibrary } from "../../static-python/evaluate/script-library.ts";
-import { executeBlock } from "../../static-python/evaluate/statements.ts";
-import {
-  type GivenArgument,
-  Imported,
-  plainData,
-  Uncertain,
-} from "../../static-python/evaluate/values.ts";
-import { type Argument, type Call, findUses } from "../../static-python/syntax/calls.ts";
-import { literalValue } from "../../static-python/syntax/expression.ts";
+import { type GivenArgument, Imported } from "../../static-python/evaluate/imported.ts";
+import { ROOT } from "../../static-python/script/files.ts";
+import { runScript } from "../../static-python/script/run.ts";
+import type { ScriptState } from "../../static-python/script/state.ts";
+import { type Call, findUses } from "../../static-python/syntax/calls.ts";
 import { readImports } from "../../static-python/syntax/imports.ts";
-import { type Outline, topStatement } from "../../static-python/syntax/outline.ts";
+import type { Outline } from "../../static-python/syntax/outline.ts";
+import { locate } from "../../static-python/syntax/tokens.ts";
+import { unknownIn } from "./unknowns.ts";
 
 export interface SetupKeyword {
   readonly location: Location;
@@ -40,107 +32,135 @@ export interface SetupCall {
   readonly keywords: ReadonlyMap<string, SetupKeyword>;
   /** Where keywords may be passed that cannot be seen: `**options`, a wrapper, or no call at all. */
   readonly hidden: Location | undefined;
+  /** Why they cannot be seen. */
+  readonly cause?: DynametaError | undefined;
+  /** The files that the script writes, by their paths in the project. */
+  readonly written?: readonly string[];
+  /** Where it may change any file. */
+  readonly filesDoubt?: DynametaError | undefined;
 }
 
-/** The modules that are never entered, even if the project carries a copy. */
-const TOOLS = /^(setuptools(_\w+)?|distutils|versioneer|versioningit)$/;
+/**
+ * The modules that are never entered, even if the project carries a copy. Each `setup` among them
+ * hands the metadata on to setuptools as it is given.
+ */
+const TOOLS = /^(setuptools(_\w+)?|distutils|skbuild|versioneer|versioningit)$/;
 
-/** A script that names one of these may change its files, or which ones a path or import means. */
-const UNSETTLING = [
-  ...["chdir", "write", "write_text", "write_bytes", "writelines", "rename"],
-  ...["shutil", "subprocess", "system"],
-];
+export async function readSetupCall(reader: ProjectReader, text: string): Promise<SetupCall> {
+  const script = await runScript(reader, "setup.py", text, {
+    entry: "setup",
+    isTool: (name) => TOOLS.test(name),
+  });
+  const { file } = script.outline;
+  const calls = script.calls.map(({ call }) => call);
+  const outside = { written: [...script.written.keys()], filesDoubt: script.filesDoubt };
+  const replaced = replacement(script);
+  if (replaced !== undefined) return { keywords: new Map(), ...hiddenBy(replaced), ...outside };
 
-export async function readSetupCall(reader: ProjectReader): Promise<SetupCall> {
-  const script = await openScript(reader);
-  const uses = findUses(script.outline, "setup");
-  const calls = uses.calls.filter(isSetupCall(script.outline));
-  const passedOn = uses.others.find(({ tokens, last }) => tokens[last + 1]?.text !== ".");
-  let hidden =
-    calls.length === 0 ? { file: script.outline.file } : passedOn && script.locate(passedOn.line);
   const keywords = new Map<string, SetupKeyword>();
-  for (const argument of calls.flatMap((call) => call.arguments)) {
-    const { keyword = "*" } = argument;
-    const location = script.locate(argument);
-    if (keyword.startsWith("*")) hidden ??= location;
-    else if (!keywords.has(keyword)) {
-      const partial = await argumentValue(reader, script, calls, argument).catch(
-        (error: unknown) => {
-          if (!(error instanceof DynametaError)) throw error;
-          return withLocation(error, location);
-        },
+  let hidden: Pick<SetupCall, "hidden" | "cause"> | undefined;
+  for (const { keyword = "*", value, location } of calls.flatMap((call) => call.arguments ?? [])) {
+    if (keyword.startsWith("*")) {
+      hidden ??= { hidden: location, cause: value instanceof DynametaError ? value : undefined };
+    } else if (!keywords.has(keyword)) {
+      const agree = calls.every((call) =>
+        isSame(value, call.arguments?.find((each) => each.keyword === keyword)?.value),
       );
-      const value = unknownIn(partial) === undefined ? partial : undefined;
-      const call = partial instanceof Imported && partial.arguments ? partial : undefined;
-      keywords.set(keyword, { location, value, partial, call });
+      const differs = new DynametaError(
+        "`setup()` is called in more than one place, with different values",
+        { location },
+      );
+      keywords.set(
+        keyword,
+        keywordOf(agree || value instanceof DynametaError ? value : differs, location),
+      );
     }
   }
-  return { keywords, hidden };
+  hidden ??= unseenCall(script);
+  if (calls.length === 0)
+    hidden ??= { hidden: { file }, cause: new DynametaError("no call of `setup()` is reached") };
+  return { keywords, hidden: undefined, ...hidden, ...outside };
 }
 
-/** The first part of a value that is not plain data. */
-export function unknownIn(value: unknown): Imported | DynametaError | undefined {
-  // A set, since a variable's value may stand in many places.
-  const parts = new Set([value]);
-  for (const part of parts) {
-    if (part instanceof Imported || part instanceof DynametaError) return part;
-    if (typeof part === "object") for (const inner of Object.values(part ?? {})) parts.add(inner);
+function keywordOf(given: unknown, location: Location): SetupKeyword {
+  const partial = holdsPlace(given)
+    ? new DynametaError("it holds the path of the project", { location })
+    : given;
+  const value = unknownIn(partial) === undefined ? partial : undefined;
+  const call = partial instanceof Imported && partial.arguments ? partial : undefined;
+  return { location, value, partial, call };
+}
+
+function hiddenBy(cause: DynametaError): Pick<SetupCall, "hidden" | "cause"> {
+  return { hidden: cause.location, cause };
+}
+
+/** A `setup` that is not the tool's own may give it anything. */
+function replacement({ outline, calls }: ScriptState): DynametaError | undefined {
+  for (const line of outline.mentions("setup")) {
+    const location = locate(outline, line.start);
+    const tokens = outline.tokens(line);
+    if (
+      /^[\w.]+\.setup\s*=[^=]/.test(outline.text.slice(line.start, line.end)) &&
+      tokens[0]?.text !== "self"
+    ) {
+      return new DynametaError("`setup` is replaced here", { location });
+    }
+  }
+  const elsewhere = calls.find(({ call }) => call.location.file !== outline.file)?.call.location;
+  if (elsewhere === undefined) return undefined;
+  const location = { file: outline.file };
+  return new DynametaError(
+    "`setup()` is called by a module of the project, which may change more than it seems to",
+    { location },
+  );
+}
+
+/** A use of `setup` in code that was passed over. */
+function unseenCall({
+  outline,
+  calls,
+  skipped,
+}: ScriptState): ReturnType<typeof hiddenBy> | undefined {
+  const uses = findUses(outline, "setup");
+  const ends = new Set(calls.map(({ end }) => end));
+  const offsets = [
+    ...uses.calls
+      .filter(isSetupCall(outline))
+      .filter(({ close }) => !ends.has(close + 1))
+      .map(({ open }) => open),
+    ...uses.others
+      .filter(({ tokens, last }) => tokens[last + 1]?.text !== ".")
+      .map(({ tokens, last }) => tokens[last]?.start ?? 0),
+  ];
+  for (const [{ start, end }, cause] of skipped) {
+    const offset = offsets.find((each) => start <= each && each < end);
+    if (offset !== undefined) return { hidden: locate(outline, offset), cause };
   }
   return undefined;
 }
 
-async function openScript(reader: ProjectReader): Promise<PythonModule> {
-  const interpreter = interpreterFor(reader, new ModuleFinder(reader, { __main__: "setup" }));
-  const script = (await interpreter.load(["__main__"])) as PythonModule;
-  const isSettled = !UNSETTLING.some((name) => script.outline.mentions(name).length > 0);
-  interpreter.library = {
-    ...(isSettled && scriptLibrary(reader)),
-    isTool: (name) => TOOLS.test(name),
+/** Equal but for where each part is written. */
+function isSame(one: unknown, other: unknown): boolean {
+  const shape = (value: unknown): unknown => {
+    if (value instanceof Imported)
+      return [value.name, value.arguments?.map(({ keyword, value }) => [keyword, shape(value)])];
+    if (Array.isArray(value)) return value.map(shape);
+    return value;
   };
-  return script;
+  return one === other || isDeepStrictEqual(shape(one), shape(other));
 }
 
-async function argumentValue(
-  reader: ProjectReader,
-  scanned: PythonModule,
-  calls: readonly Call[],
-  { keyword, value }: Argument,
-): Promise<unknown> {
-  const literals: unknown[] = [];
-  for (const call of calls) {
-    const given = call.arguments.find((each) => each.keyword === keyword);
-    literals.push(literalValue(await scanned.parse(given?.value ?? [])));
-  }
-  if (literals.every((each) => each !== undefined && isDeepStrictEqual(each, literals[0]))) {
-    return literals[0];
-  }
-  if (calls.length > 1) throw new Uncertain("`setup()` is called in more than one place");
-  // Afresh, so that doubt about one argument's list does not fall on the next.
-  const script = await openScript(reader);
-  const [call] = findUses(script.outline, "setup").calls.filter(isSetupCall(script.outline)) as [
-    Call,
-  ];
-  const { parent } = call.line;
-  const header = parent && script.outline.text.slice(parent.start, parent.end);
-  if (
-    header !== undefined &&
-    (parent?.parent || !/^(if __name__ *== *.__main__.|def \w+\(\))$/.test(header))
-  ) {
-    throw new Uncertain("`setup()` is called inside a block");
-  }
-  script.interpreter.lastCall = call;
-  const frame = script.frameAt(topStatement(call.line).start);
-  await executeBlock(
-    parent?.body?.filter(({ start }) => start < call.line.start),
-    frame,
-  );
-  const data = plainData(await evaluateTokens(value, frame));
-  await checkInterference(script.interpreter);
-  if (holdsPlace(data)) throw new Uncertain("it holds the path of the project");
-  return data;
+/** Whether data holds the project's place on disk, which only the real script could give. */
+function holdsPlace(data: unknown): boolean {
+  if (typeof data === "string") return data.includes("\0");
+  if (typeof data !== "object" || data instanceof Imported || data instanceof Error) return false;
+  return Object.entries(data ?? {})
+    .flat()
+    .some(holdsPlace);
 }
 
-/** The arguments of `call` by the names of its `parameters`, as Python would bind them. */
+/** The arguments of `call` by the names of its `parameters`, as Python would bind them. Paths are relative. */
 export function namedArguments(
   call: Imported,
   parameters: readonly string[],
@@ -155,7 +175,10 @@ export function namedArguments(
     if (!parameters.includes(name)) {
       throw refusal(`has no parameter ${quote(name)}`, suggest(name, parameters));
     }
-    named.set(name, argument);
+    const { value } = argument;
+    const isRooted = typeof value === "string" && `${value}/`.startsWith(`${ROOT}/`);
+    const relative = isRooted ? value.slice(ROOT.length + 1) || "." : value;
+    named.set(name, { ...argument, value: keywordOf(relative, argument.location).partial });
   }
   return named;
 }

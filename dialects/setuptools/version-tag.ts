@@ -5,6 +5,7 @@ import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
 import type { ToolContext } from "../shared/tool.ts";
 import { type Given, setuptoolsProject } from "./project.ts";
+import { unknownSource } from "./unknowns.ts";
 
 /** The commands that a build frontend runs, which `[aliases]` can give other options. */
 const COMMANDS = ["egg_info", "dist_info", "sdist", "bdist_wheel"];
@@ -47,5 +48,5 @@ export async function versionTag(context: ToolContext): Promise<Source | undefin
 
 function tagSource({ value, location }: Given): Source {
   if (typeof value !== "object") return computedSource("egg_info", location, () => value);
-  return needsRunningSource("setup.py", location, value instanceof Error ? [value.message] : []);
+  return unknownSource(value, location);
 }

@@ -1,7 +1,7 @@
 import { quote } from "../../core/sdk.ts";
 import { formatField, repr, str } from "./format.ts";
 import { iteratorOfTuples } from "./methods.ts";
-import { order } from "./operators.ts";
+import { binary, order } from "./operators.ts";
 import {
   asInteger,
   asText,
@@ -11,7 +11,6 @@ import {
   checkSize,
   Dict,
   ITEM_SIZE,
-  isInstance,
   isInteger,
   isTrue,
   itemsOf,
@@ -43,6 +42,7 @@ const BUILTINS: Record<string, [maxArguments: number, implementation: Implementa
   range: [2, range],
   any: [1, ([items]) => itemsOf(items).some(isTrue)],
   all: [1, ([items]) => itemsOf(items).every(isTrue)],
+  sum: [2, ([items, start = 0n], caller) => sum(itemsOf(items), start, caller)],
   isinstance: [2, ([value = null, types = null]) => hasType(value, types)],
   map: [2, async (given, caller) => new Sequence("iterator", await applyToEach(given, caller))],
   filter: [2, filter],
@@ -97,8 +97,16 @@ function range(bounds: Value[]): Sequence {
   return new Sequence("iterator", numbers);
 }
 
+function sum(items: readonly Value[], start: Value, { budget }: Caller): Value {
+  if (typeof start === "string") throw cannot("`sum()`", start);
+  return items.reduce((total, item) => {
+    budget.spend(total);
+    return binary("+", total, item);
+  }, start);
+}
+
 function hasType(value: Value, types: Value): boolean {
-  if (isInstance(value) || typeName(value) === "imported") throw cannot("`isinstance()`", value);
+  if (/^(object|imported|unknown)$/.test(typeName(value))) throw cannot("`isinstance()`", value);
   if (typeName(types) === "tuple") return itemsOf(types).some((type) => hasType(value, type));
   if (!(types instanceof Builtin) || !TYPES.includes(types.name)) {
     throw cannot("`isinstance()` with this class");
@@ -111,7 +119,7 @@ async function applyToEach([callee, items]: Value[], caller: Caller): Promise<Va
   for (const item of itemsOf(items)) {
     results.append(await asCallable(callee).call([item], new Map(), caller));
   }
-  return results.items;
+  return [...results.items];
 }
 
 async function filter([test = null, items = null]: Value[], caller: Caller): Promise<Value> {

@@ -1,26 +1,29 @@
-import { quote } from "../../core/sdk.ts";
+import { LIMITS, type Location, limitError, quote } from "../../core/sdk.ts";
+import { forgetExpression } from "../script/forget.ts";
 import type { Token } from "../syntax/tokens.ts";
 import type { Expression, Loop } from "../syntax/tree.ts";
 import { asCallable, builtin } from "./builtins.ts";
+import { partialData } from "./data.ts";
 import { formatField } from "./format.ts";
-import { type Frame, known, Scope } from "./frame.ts";
-import { memberOf } from "./imports.ts";
+import { type Frame, known } from "./frame.ts";
+import { Imported } from "./imported.ts";
+import { asDoubt, memberOf } from "./imports.ts";
 import { callMethod } from "./methods.ts";
 import { binary, compare, unary } from "./operators.ts";
+import { Scope } from "./scope.ts";
 import { slice, subscript } from "./subscripts.ts";
 import {
   asText,
+  type Callable,
   cannot,
   checkSize,
   Dict,
-  type GivenArgument,
-  Imported,
   ITEM_SIZE,
   isInstance,
   isTrue,
   itemsOf,
-  plainData,
   Sequence,
+  sizeOf,
   storable,
   typeName,
   Uncertain,
@@ -29,8 +32,28 @@ import {
 
 type Of<Kind> = Expression & { kind: Kind };
 
-/** The value of an expression. It changes nothing, and throws `Uncertain` rather than guess. */
+/** The value of an expression. It throws `Uncertain` rather than guess. */
 export async function evaluate(expression: Expression, frame: Frame): Promise<Value> {
+  const value = await compute(expression, frame);
+  if (value instanceof Uncertain) throw value;
+  return value;
+}
+
+/** For a value that is only stored or passed on. A script keeps the reason in its place. */
+export async function evaluateOrDoubt(expression: Expression, frame: Frame): Promise<Value> {
+  const { start, end } = expression;
+  if (!frame.isScript || start === undefined || end === undefined)
+    return evaluate(expression, frame);
+  try {
+    return await evaluate(expression, frame);
+  } catch (error) {
+    const reason = asDoubt(error, frame.module.locate({ start }));
+    await forgetExpression({ start, end }, frame, reason);
+    return reason;
+  }
+}
+
+async function compute(expression: Expression, frame: Frame): Promise<Value> {
   const { budget } = frame;
   budget.spend();
   switch (expression.kind) {
@@ -91,7 +114,9 @@ export async function evaluate(expression: Expression, frame: Frame): Promise<Va
     case "index": {
       const object = await evaluate(expression.object, frame);
       if (typeof object === "string") budget.spend(object);
-      return subscript(object, await evaluate(expression.index, frame));
+      const index = await evaluate(expression.index, frame);
+      const method = isInstance(object) ? await object.attribute("__getitem__", frame) : undefined;
+      return method ? asCallable(method).call([index], new Map(), frame) : subscript(object, index);
     }
     case "slice": {
       const object = await evaluate(expression.object, frame);
@@ -99,6 +124,8 @@ export async function evaluate(expression: Expression, frame: Frame): Promise<Va
     }
     case "call":
       return evaluateCall(expression, frame);
+    case "lambda":
+      return lambdaOf(expression, frame);
     case "starred":
       throw cannot("`*` here");
     case "unsupported":
@@ -119,7 +146,7 @@ export function operate(operator: string, left: Value, right: Value, frame: Fram
 /** Binds a name, or unpacks into several. */
 export function assign(target: Expression, value: Value, frame: Frame): void {
   if (target.kind === "name") {
-    frame.scope.bindings.set(target.name, storable(value));
+    frame.scope.bind(target.name, storable(value, frame));
     return;
   }
   if (target.kind !== "tuple" && target.kind !== "list") {
@@ -139,16 +166,18 @@ export function assign(target: Expression, value: Value, frame: Frame): void {
   }
 }
 
+/** The iterators that a script has read from a name. */
+const taken = new WeakSet<object>();
+
 async function valueOfName(name: string, frame: Frame): Promise<Value> {
   const bound = await frame.scope.lookup(name);
-  const {
-    interpreter,
-    name: [moduleName],
-  } = frame.module;
-  // `__file__` is the script's, so other modules get none of the library's globals.
-  const globals = moduleName === "__main__" ? interpreter.library?.globals : undefined;
-  const value =
-    bound === undefined ? (builtin(name) ?? (await globals?.attribute(name, frame))) : known(bound);
+  if (bound instanceof Sequence && bound.kind === "iterator") {
+    if (taken.has(bound)) throw new Uncertain(`the iterator ${quote(name)} is used twice`);
+    taken.add(bound);
+  }
+  if (bound !== undefined) return frame.isScript ? bound : known(bound);
+  const { interpreter, outline } = frame.module;
+  const value = builtin(name) ?? interpreter.script?.library.builtIn(name, outline.file);
   if (value !== undefined) return value;
   throw new Uncertain(`${quote(name)} is neither defined here nor a built-in that is evaluated`);
 }
@@ -156,6 +185,9 @@ async function valueOfName(name: string, frame: Frame): Promise<Value> {
 async function attributeOf(object: Value, name: string, frame: Frame): Promise<Value> {
   if (object instanceof Imported && object.arguments === undefined) {
     return new Imported(`${object.name}.${name}`, object.location);
+  }
+  if (object instanceof Sequence && object.fields?.includes(name)) {
+    return subscript(object, BigInt(object.fields.indexOf(name)));
   }
   if (isInstance(object)) {
     const value = await object.attribute(name, frame);
@@ -165,13 +197,14 @@ async function attributeOf(object: Value, name: string, frame: Frame): Promise<V
   if (typeof object !== "object" || object?.kind !== "module") {
     throw cannot(`the attribute ${quote(name)}`, object);
   }
-  return known(await memberOf(object, name, frame));
+  const member = await memberOf(object, name, frame);
+  return frame.isScript ? member : known(member);
 }
 
 async function evaluateAll(expressions: readonly Expression[], frame: Frame): Promise<Value[]> {
   const values: Value[] = [];
   for (const expression of expressions) {
-    if (expression.kind !== "starred") values.push(await evaluate(expression, frame));
+    if (expression.kind !== "starred") values.push(await evaluateOrDoubt(expression, frame));
     else {
       const unpacked = counted(frame, await evaluate(expression.value, frame));
       for (const item of itemsOf(unpacked)) values.push(item);
@@ -185,7 +218,7 @@ async function evaluateDict({ entries }: Of<"dict">, frame: Frame): Promise<Dict
   const dict = new Dict();
   for (const [key, value] of entries) {
     if (key === undefined) dict.update(counted(frame, await evaluate(value, frame)));
-    else dict.set(await evaluate(key, frame), await evaluate(value, frame));
+    else dict.set(await evaluate(key, frame), await evaluateOrDoubt(value, frame));
   }
   return dict;
 }
@@ -234,7 +267,7 @@ async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
   const positional = await evaluateAll(call.positional, frame);
   const keywords = new Map<string, Value>();
   for (const [keyword, expression] of call.keywords) {
-    const value = await evaluate(expression, frame);
+    const value = await evaluateOrDoubt(expression, frame);
     if (keyword !== undefined) keywords.set(keyword, value);
     else if (!(value instanceof Dict)) throw cannot("`**`", value);
     else for (const [key, item] of counted(frame, value).entries) keywords.set(asText(key), item);
@@ -249,19 +282,43 @@ async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
 
 async function describeCall(name: string, call: Of<"call">, frame: Frame): Promise<Imported> {
   const locate = ({ start = 0 }: Expression) => frame.module.locate({ start });
-  if (call.keywords.some(([keyword]) => keyword === undefined)) throw cannot("`**` here");
-  const given: GivenArgument[] = [];
-  const positional = call.positional.map((expression) => [undefined, expression] as const);
-  for (const [keyword, expression] of [...positional, ...call.keywords]) {
-    const location = locate(expression);
-    const value = await evaluate(expression, frame).catch((error: unknown) => {
-      throw error instanceof Uncertain && !error.location
-        ? new Uncertain(error.message, location)
-        : error;
-    });
-    given.push({ keyword, value: plainData(counted(frame, value)), location });
+  const given: [string | undefined, Value, Location][] = [];
+  for (const expression of call.positional) {
+    for (const value of await evaluateAll([expression], frame)) {
+      given.push([undefined, value, locate(expression)]);
+    }
   }
-  return new Imported(name, locate(call), given);
+  for (const [keyword, expression] of call.keywords) {
+    const value = await evaluateOrDoubt(expression, frame);
+    const location = locate(expression);
+    if (keyword !== undefined) given.push([keyword, value, location]);
+    else if (!(value instanceof Dict) || value.doubt) given.push(["**", value, location]);
+    else for (const [key, item] of value.entries) given.push([asText(key), item, location]);
+  }
+  // Only now, as a later argument may have changed an earlier one.
+  const described = given.map(([keyword, value, location]) => ({
+    keyword,
+    value: partialData(counted(frame, value)),
+    location,
+  }));
+  const result = new Imported(name, locate(call), described);
+  for (const [, value] of given) result.size += ITEM_SIZE + sizeOf(value);
+  frame.module.interpreter.script?.noteCall(result, call.end ?? 0);
+  return result;
+}
+
+function lambdaOf({ parameters, body }: Of<"lambda">, frame: Frame): Callable {
+  // Elsewhere, the names that it reads could change before it is called.
+  if (!frame.isScript) throw cannot("a lambda");
+  const call: Callable["call"] = (given, keywords, { callDepth }) => {
+    if (callDepth >= LIMITS.nesting) throw limitError("the depth of calls", LIMITS.nesting);
+    if (given.length !== parameters.length || keywords.size > 0)
+      throw cannot("this call of a lambda");
+    const scope = new Scope(frame.scope.lookup);
+    for (const [at, name] of parameters.entries()) scope.bind(name, given[at] ?? null);
+    return evaluateOrDoubt(body, { ...frame, scope, callDepth: callDepth + 1 });
+  };
+  return { kind: "function", name: "lambda", call };
 }
 
 /** Returns `result`, once it and the values that went into it are paid for. */

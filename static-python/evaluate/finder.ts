@@ -23,6 +23,7 @@ export class ModuleFinder {
   readonly #reader: ProjectReader;
   readonly #directories: Map<string, string>;
   readonly #searchPaths: readonly string[];
+  readonly #roots = new Set(USUAL_ROOTS);
 
   /** `searchPaths` are tried in order, ahead of the project's usual directories. */
   constructor(
@@ -33,6 +34,10 @@ export class ModuleFinder {
     this.#searchPaths = searchPaths;
     this.#reader = reader;
     this.#directories = new Map(Object.entries(directories));
+  }
+
+  addRoot(directory: string): void {
+    this.#roots.add(directory);
   }
 
   async find(name: readonly string[]): Promise<ModuleFile | undefined> {
@@ -71,7 +76,7 @@ export class ModuleFinder {
     }
     const root = this.#directories.get("");
     const first = [...this.#searchPaths, ...(root === undefined ? [] : [root])];
-    const tiers = [...first.map((directory) => [directory]), USUAL_ROOTS];
+    const tiers = [...first.map((directory) => [directory]), [...this.#roots]];
     return tiers.map((roots) => roots.map((directory) => posix.join(directory, ...name)));
   }
 

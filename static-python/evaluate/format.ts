@@ -21,6 +21,7 @@ import {
 const PERCENT_PART = /%(?:\(([^()]*)\))?(-|0)?([1-9]\d*)?(.?)|[^%]+/gs;
 
 export function str(value: Value): string {
+  if (isInstance(value) && value.text !== undefined) return value.text;
   return typeof value === "string" ? value : repr(value);
 }
 
@@ -69,7 +70,7 @@ export function formatMethod(
 }
 
 export function percentFormat(template: string, operand: Value): string {
-  if (isInstance(operand)) throw cannot("`%`", operand);
+  if (isInstance(operand) && operand.text === undefined) throw cannot("`%`", operand);
   const isTuple = operand instanceof Sequence && operand.kind === "tuple";
   const values = isTuple ? operand.items : [operand];
   let used = 0;

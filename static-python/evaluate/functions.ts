@@ -1,9 +1,11 @@
 import { LIMITS, limitError, quote } from "../../core/sdk.ts";
+import { noteDefinition } from "../script/forget.ts";
 import { definedName } from "../syntax/bindings.ts";
 import { type Line, linesIn } from "../syntax/outline.ts";
 import { bracketItems, splitTokens, type Token, withInner } from "../syntax/tokens.ts";
 import { evaluateTokens } from "./expressions.ts";
-import { type Frame, type RunBlock, Scope } from "./frame.ts";
+import type { Frame, RunBlock } from "./frame.ts";
+import { Scope } from "./scope.ts";
 import {
   type Callable,
   cannot,
@@ -23,12 +25,12 @@ interface Parameter {
   readonly fallback: Value | undefined;
 }
 
-/** Runs a `def` at module level. */
+/** Runs a `def` at module level, or anywhere in a script. */
 export async function defineFunction(line: Line, frame: Frame, run: RunBlock): Promise<void> {
   if (line.isDecorated) throw cannot("a decorated function");
-  if (frame.callDepth > 0) throw cannot("a nested function");
+  if (frame.callDepth > 0 && !frame.isScript) throw cannot("a nested function");
   const defined = await functionAt(line, frame, run);
-  frame.scope.bindings.set(defined.name, defined);
+  frame.scope.bind(defined.name, defined);
 }
 
 /** The function that a `def` makes, before any decorator. */
@@ -45,25 +47,29 @@ export async function functionAt(line: Line, frame: Frame, run: RunBlock): Promi
     if (item[0]?.text !== "/") parameters.push(await readParameter(item, frame));
   }
   const name = definedName(tokens);
-  // A call changes nothing outside of itself: its arguments and the globals are frozen.
   const call: Callable["call"] = async (positional, keywords, caller) => {
     if (caller.callDepth >= LIMITS.nesting) throw limitError("the depth of calls", LIMITS.nesting);
+    // Outside a script a call changes nothing beyond itself: all that it is handed is frozen.
+    const handed = (value: Value) => (caller.isScript ? value : freeze(storable(value)));
+    const outer = frame.isScript ? frame.scope.lookup : caller.globalsOf(module);
     const scope = new Scope(async (global) => {
-      const value = await caller.globalsOf(module)(global);
-      return value === undefined || value instanceof Uncertain ? value : freeze(value);
+      const value = await outer(global);
+      return value === undefined ? value : handed(value);
     });
-    if (!bindArguments(parameters, [...positional], new Map(keywords), scope)) {
-      throw new Uncertain(`${quote(name)} is given the wrong arguments`);
-    }
+    const bound = bindArguments(parameters, [...positional], new Map(keywords));
+    if (bound === undefined) throw new Uncertain(`${quote(name)} is given the wrong arguments`);
+    for (const [parameter, value] of bound) scope.bind(parameter, handed(value));
     const exit = await run(line.body, {
       ...caller,
       module,
       scope,
       callDepth: caller.callDepth + 1,
     });
-    return typeof exit === "object" ? storable(exit.returned) : null;
+    return typeof exit === "object" ? storable(exit.returned, caller) : null;
   };
-  return { kind: "function", name, call };
+  const defined: Callable = { kind: "function", name, call };
+  noteDefinition(defined, line, frame);
+  return defined;
 }
 
 async function readParameter(tokens: Token[], frame: Frame): Promise<Parameter> {
@@ -71,7 +77,8 @@ async function readParameter(tokens: Token[], frame: Frame): Promise<Parameter> 
   const stars = declaration[0]?.kind === "name" ? "" : (declaration[0]?.text ?? "");
   const fallback = written && storable(await evaluateTokens(written, frame));
   // Any other call might have changed it.
-  if (fallback !== undefined && isMutable(fallback)) throw cannot("a default", fallback);
+  if (fallback !== undefined && isMutable(fallback) && !frame.isScript)
+    throw cannot("a default", fallback);
   return { name: declaration[stars === "" ? 0 : 1]?.text ?? "", stars, fallback };
 }
 
@@ -79,8 +86,8 @@ function bindArguments(
   parameters: readonly Parameter[],
   positional: Value[],
   keywords: Map<string, Value>,
-  scope: Scope,
-): boolean {
+): Map<string, Value> | undefined {
+  const bound = new Map<string, Value>();
   for (const { name, stars, fallback } of parameters) {
     let value = fallback;
     if (stars === "**") {
@@ -94,8 +101,8 @@ function bindArguments(
       value = keywords.get(name);
       keywords.delete(name);
     }
-    if (value === undefined) return false;
-    scope.bindings.set(name, freeze(storable(value)));
+    if (value === undefined) return undefined;
+    bound.set(name, value);
   }
-  return positional.length === 0 && keywords.size === 0;
+  return positional.length === 0 && keywords.size === 0 ? bound : undefined;
 }

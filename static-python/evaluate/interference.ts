@@ -4,7 +4,7 @@ import { quote } from "../../core/sdk.ts";
 import { targetsOf } from "../syntax/bindings.ts";
 import { readImports } from "../syntax/imports.ts";
 import { enclosingScopes, type Line, topStatement } from "../syntax/outline.ts";
-import { dottedNameEndingAt, type Token, withInner } from "../syntax/tokens.ts";
+import { dottedNameEndingAt, type Token } from "../syntax/tokens.ts";
 import { dormantUnder } from "./binders.ts";
 import { evaluateTokens } from "./expressions.ts";
 import { keepUncertain } from "./imports.ts";
@@ -61,15 +61,6 @@ async function namesLedOn(
   if (line.keyword === "import" || line.keyword === "from") {
     const items = readImports(module.tokens(line));
     return items.filter((item) => item.member === name).map((item) => item.binds);
-  }
-  const { lastCall } = module.interpreter;
-  if (line === lastCall?.line) {
-    // An argument that can be evaluated changes nothing.
-    const frame = module.frameAt(topStatement(line).start);
-    for (const { value } of lastCall.arguments) {
-      if (withInner(value).some(({ text }) => text === name)) await evaluateTokens(value, frame);
-    }
-    return [];
   }
   const outcome = await module.run(topStatement(line));
   if (outcome instanceof Uncertain) {

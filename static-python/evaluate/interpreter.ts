@@ -1,21 +1,13 @@
 import { resolve } from "node:path";
 import { LIMITS, type Location, limitError, type ProjectReader } from "../../core/sdk.ts";
-import type { Call } from "../syntax/calls.ts";
+import type { ScriptState } from "../script/state.ts";
 import { Outline } from "../syntax/outline.ts";
 import { Budget } from "./budget.ts";
 import type { ModuleFile, ModuleFinder } from "./finder.ts";
-import { type Instance, isMutable, Uncertain, type Value } from "./values.ts";
+import { isMutable, Uncertain, type Value } from "./values.ts";
 
 /** Statements that each wait for the value of another. */
 const MAX_CHAIN = LIMITS.nesting ** 2;
-
-/** What code may use beside the project's own modules and the built-ins. */
-export interface Library {
-  readonly globals?: Instance;
-  readonly modules?: ReadonlyMap<string, Instance>;
-  /** Whether a top-level module is a build tool's, whose parts stand for themselves as `Imported`. */
-  isTool(name: string): boolean;
-}
 
 type Create<Module> = (name: readonly string[], file: ModuleFile, outline: Outline) => Module;
 
@@ -25,10 +17,8 @@ export class Interpreter<Module> {
   readonly modules = new Map<string, Module>();
   /** The names of the lists and dicts that were read, and their modules. */
   readonly mutables = new Map<string, Set<Module>>();
-  /** Only a build script gets one. */
-  library: Library | undefined;
-  /** The call whose argument is wanted. What the callee does with its arguments comes too late. */
-  lastCall: Call | undefined;
+  /** Only while a build script runs. Its modules too get the library that it has. */
+  script: ScriptState | undefined;
   readonly #reader: ProjectReader;
   readonly #finder: ModuleFinder;
   readonly #create: Create<Module>;
@@ -46,8 +36,15 @@ export class Interpreter<Module> {
   async load(name: readonly string[]): Promise<Module | undefined> {
     const file = await this.#find(name);
     if (file === undefined) return undefined;
+    const isFirst = name.length === 1 && !this.modules.has(file.path);
+    if (isFirst && this.script?.importDoubt) throw this.script.importDoubt;
+    return this.loadFile(name, file);
+  }
+
+  async loadFile(name: readonly string[], file: ModuleFile): Promise<Module> {
     let module = this.modules.get(file.path);
     if (module === undefined) {
+      this.script?.checkUnchanged(file.path);
       const isEmpty = file.kind === "namespace";
       const text = isEmpty ? "" : await this.#reader.readText(file.path, "python");
       const outline = new Outline(text, resolve(this.#reader.root, file.path));
@@ -56,6 +53,17 @@ export class Interpreter<Module> {
       this.budget.allowFor(text);
     }
     return module;
+  }
+
+  /** A module that no import finds, and whose code does not count as a use of the others. */
+  standalone(outline: Outline): Module {
+    return this.#create(["__main__"], { path: outline.file, kind: "module" }, outline);
+  }
+
+  /** Makes a directory one more place where modules may be. */
+  addRoot(directory: string): void {
+    this.#finder.addRoot(directory);
+    this.#files.clear();
   }
 
   async hasSource(name: readonly string[]): Promise<boolean> {

@@ -1,7 +1,9 @@
-/** The methods of `str`, `list` and `dict` that change nothing. */
+/** The methods of `str`, `list`, `dict` and `set`. */
 
 import { LIMITS, quote } from "../../core/sdk.ts";
 import { formatField, formatMethod } from "./format.ts";
+import { equals, order, setOperation } from "./operators.ts";
+import { subscript } from "./subscripts.ts";
 import {
   asInteger,
   asKey,
@@ -15,6 +17,7 @@ import {
   joinTexts,
   Sequence,
   typeName,
+  Uncertain,
   type Value,
 } from "./values.ts";
 
@@ -46,19 +49,40 @@ const TEXT_METHODS: Methods<string> = {
   rpartition: [1, partitionFromEnd],
   count: [1, (self, part) => BigInt(split(self, asText(part)).length - 1)],
   find: [1, (self, part) => find(self, asText(part))],
+  index: [1, (self, part) => found(find(self, asText(part)))],
+  isspace: [0, (self) => self !== "" && stripStart(self) === ""],
   zfill: [1, (self, width) => zeroFill(self, Number(asInteger(width)))],
 };
 
 const DICT_METHODS: Methods<Dict> = {
   get: [2, (self, key = null, fallback = null) => valueOr(self.entries.get(asKey(key)), fallback)],
-  keys: [0, (self) => new Sequence("iterator", self.entries.keys())],
-  values: [0, (self) => new Sequence("iterator", self.entries.values())],
-  items: [0, (self) => iteratorOfTuples([...self.entries])],
+  keys: [0, (self) => new Sequence("iterator", self.certainEntries.keys())],
+  values: [0, (self) => new Sequence("iterator", self.certainEntries.values())],
+  items: [0, (self) => iteratorOfTuples([...self.certainEntries])],
   copy: [0, (self) => new Dict().update(self)],
+  update: [1, (self, source = "") => none(self.update(source))],
+  setdefault: [2, setDefault],
+  pop: [2, popKey],
 };
 
-const LIST_METHODS: Methods<Value> = {
-  copy: [0, (self) => new Sequence("list", itemsOf(self))],
+const LIST_METHODS: Methods<Sequence> = {
+  copy: [0, (self) => new Sequence("list", self.items)],
+  index: [1, (self, item = null) => BigInt(indexOf(self, item))],
+  append: [1, (self, item = null) => none(self.append(item))],
+  extend: [1, extend],
+  insert: [2, insert],
+  remove: [
+    1,
+    (self, item = null) => none(self.rearrange((all) => all.splice(indexOf(self, item), 1))),
+  ],
+  sort: [0, (self) => none(self.rearrange((all) => all.sort(order)))],
+};
+
+const SET_METHODS: Methods<Sequence> = {
+  add: [1, (self, item = null) => none(self.append(item))],
+  update: [1, extend],
+  union: [1, (self, other = "") => setOperation("|", self, other) ?? null],
+  difference: [1, (self, other = "") => setOperation("-", self, other) ?? null],
 };
 
 export function callMethod(
@@ -78,8 +102,48 @@ export function callMethod(
   if (typeof self === "string") {
     return name === "format" ? formatMethod(self, positional, keywords) : call(TEXT_METHODS, self);
   }
+  if (self instanceof Dict && name === "update" && keywords.size > 0) {
+    callMethod(self, name, positional, new Map());
+    for (const [key, value] of keywords) self.set(key, value);
+    return null;
+  }
   if (self instanceof Dict) return call(DICT_METHODS, self);
-  return call(typeName(self) === "list" ? LIST_METHODS : {}, self);
+  if (self instanceof Sequence && self.kind === "list") return call(LIST_METHODS, self);
+  if (self instanceof Sequence && self.kind === "set") return call(SET_METHODS, self);
+  return call({}, self);
+}
+
+export function extend(self: Sequence, items?: Value): null {
+  for (const item of itemsOf(items)) self.append(item);
+  return null;
+}
+
+function insert(self: Sequence, index?: Value, item: Value = null): null {
+  const at = Number(asInteger(index));
+  self.append(item);
+  return none(self.rearrange((all) => all.splice(at, 0, all.pop() ?? null)));
+}
+
+function indexOf(self: Sequence, item: Value): number {
+  const index = self.items.findIndex((other) => equals(other, item));
+  if (index === -1) throw new Uncertain("an item is not in its list");
+  return index;
+}
+
+function setDefault(self: Dict, key: Value = null, fallback: Value = null): Value {
+  if (!self.has(key)) self.set(key, fallback);
+  return subscript(self, key);
+}
+
+function popKey(self: Dict, key: Value = null, fallback?: Value): Value {
+  const value = self.has(key) || fallback === undefined ? subscript(self, key) : fallback;
+  self.delete(key);
+  return value;
+}
+
+/** The result of a method that changes its object. */
+function none(_change: unknown): null {
+  return null;
 }
 
 export function iteratorOfTuples(rows: readonly Value[][]): Sequence {
@@ -153,6 +217,11 @@ function removeSuffix(text: string, suffix: string): string {
 function find(text: string, part: string): bigint {
   const index = text.indexOf(part);
   return BigInt(index === -1 ? -1 : characters(text.slice(0, index)).length);
+}
+
+function found(index: bigint): bigint {
+  if (index < 0n) throw new Uncertain("a text is not found");
+  return index;
 }
 
 function zeroFill(text: string, width: number): string {

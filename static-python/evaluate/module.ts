@@ -7,15 +7,16 @@ import type { Expression } from "../syntax/tree.ts";
 import { type Binder, Binders } from "./binders.ts";
 import { builtin } from "./builtins.ts";
 import type { ModuleFile, ModuleFinder } from "./finder.ts";
-import { type Frame, known, type Module, Scope } from "./frame.ts";
+import { type Frame, known, type Module } from "./frame.ts";
 import { absoluteName, keepUncertain } from "./imports.ts";
 import { Interpreter } from "./interpreter.ts";
+import { Scope } from "./scope.ts";
 import { executeBlock } from "./statements.ts";
 import { freeze, itemsOf, type Namespace, Uncertain, type Value } from "./values.ts";
 
 /** A value, and the line that bound it. */
 interface Found {
-  readonly value: Value | Uncertain;
+  readonly value: Value;
   readonly line: Line | undefined;
 }
 
@@ -69,7 +70,7 @@ export class PythonModule implements Module {
   }
 
   /** The value that another module gets. */
-  async exported(name: string): Promise<Value | Uncertain | undefined> {
+  async exported(name: string): Promise<Value | undefined> {
     const found = await this.find(name);
     const last = found?.line;
     const first = this.#binders.of(name).find((binder) => binder.kind === "name")?.line;
@@ -95,7 +96,42 @@ export class PythonModule implements Module {
     const scope = new Scope(async (name) => (await this.find(name, offset))?.value);
     const globalsOf = (other: Namespace) =>
       other === this ? scope.lookup : (name: string) => other.exported(name);
-    return { module: this, scope, globalsOf, budget: this.interpreter.budget, callDepth: 0 };
+    return {
+      module: this,
+      scope,
+      globalsOf,
+      budget: this.interpreter.budget,
+      callDepth: 0,
+      isScript: false,
+    };
+  }
+
+  /** What `from ... import *` on `line` binds `name` to, if it binds it. */
+  async starImported(line: Line, name: string): Promise<Value | undefined> {
+    const [item] = readImports(this.tokens(line));
+    const source = item && (await this.interpreter.load(absoluteName(item, this)));
+    if (source === undefined || source.isNamespace) {
+      // Otherwise nothing could be evaluated beside the usual `from ._native import *`.
+      if (builtin(name) || name === "__doc__" || name === "__name__") return undefined;
+      if (await this.submodule(name)) return undefined;
+      const reason = `this star import of a module without source here may bind ${quote(name)}`;
+      const note = "it does no harm above the assignment, or if it lists the names that it imports";
+      throw new Uncertain(reason, this.locate(line), [note]);
+    }
+    const hasList = source.outline.mentions("__all__").length > 0;
+    if (!hasList && name.startsWith("_")) return undefined;
+    return this.interpreter.guardCycle(line, this.locate(line), async () => {
+      const value = await source.exported(name).catch(keepUncertain);
+      if (value === undefined) return undefined;
+      const list = hasList ? await source.exported("__all__") : undefined;
+      const isTaken =
+        list === undefined ? !name.startsWith("_") : itemsOf(known(list)).includes(name);
+      if (!isTaken) return undefined;
+      if (source.contains(this)) {
+        throw new Uncertain(`${source} is only partly imported here`, this.locate(line));
+      }
+      return value;
+    });
   }
 
   async docstring(): Promise<string | null> {
@@ -139,14 +175,14 @@ export class PythonModule implements Module {
     return quote(this.name.join("."));
   }
 
-  async #boundBy({ line, kind }: Binder, name: string): Promise<Value | Uncertain | undefined> {
+  async #boundBy({ line, kind }: Binder, name: string): Promise<Value | undefined> {
     const statement = topStatement(line);
-    if (kind === "star" && line === statement) return starImported(this, line, name);
+    if (kind === "star" && line === statement) return this.starImported(line, name);
     const outcome = await this.run(statement);
     if (!(outcome instanceof Uncertain)) {
       return outcome.bindings.has(name) ? outcome.lookup(name) : undefined;
     }
-    if (kind === "star" && (await starImported(this, line, name)) === undefined) return undefined;
+    if (kind === "star" && (await this.starImported(line, name)) === undefined) return undefined;
     if (kind === "name" && statement.body === undefined) throw outcome;
     if (kind === "name" && line === statement && line.keyword === "def") throw outcome;
     const notes = kind === "any" ? [] : [outcome.message];
@@ -195,38 +231,6 @@ export function interpreterFor(
     (...parts) => new PythonModule(...parts, interpreter),
   );
   return interpreter;
-}
-
-/** What `from ... import *` on `line` binds `name` to, if it binds it. */
-async function starImported(
-  importer: PythonModule,
-  line: Line,
-  name: string,
-): Promise<Value | Uncertain | undefined> {
-  const [item] = readImports(importer.tokens(line));
-  const source = item && (await importer.interpreter.load(absoluteName(item, importer)));
-  if (source === undefined || source.isNamespace) {
-    // Otherwise nothing could be evaluated beside the usual `from ._native import *`.
-    if (builtin(name) || name === "__doc__" || name === "__name__") return undefined;
-    if (await importer.submodule(name)) return undefined;
-    const reason = `this star import of a module without source here may bind ${quote(name)}`;
-    const note = "it does no harm above the assignment, or if it lists the names that it imports";
-    throw new Uncertain(reason, importer.locate(line), [note]);
-  }
-  const hasList = source.outline.mentions("__all__").length > 0;
-  if (!hasList && name.startsWith("_")) return undefined;
-  return importer.interpreter.guardCycle(line, importer.locate(line), async () => {
-    const value = await source.exported(name).catch(keepUncertain);
-    if (value === undefined) return undefined;
-    const list = hasList ? await source.exported("__all__") : undefined;
-    const isTaken =
-      list === undefined ? !name.startsWith("_") : itemsOf(known(list)).includes(name);
-    if (!isTaken) return undefined;
-    if (source.contains(importer)) {
-      throw new Uncertain(`${source} is only partly imported here`, importer.locate(line));
-    }
-    return value;
-  });
 }
 
 /** How many binders start before `offset`, which is never inside a statement. */

@@ -36,10 +36,7 @@ export async function defineNamedTuple(header: Line, frame: Frame, run: RunBlock
   );
   if (isPatched) throw cannot("a class whose own attributes are used");
   const construct = (given: Value[]) => instanceOf(shape, given, frame, run);
-  frame.scope.bindings.set(
-    shape.name,
-    nativeFunction(shape.name, [...shape.fields.keys()], construct),
-  );
+  frame.scope.bind(shape.name, nativeFunction(shape.name, [...shape.fields.keys()], construct));
 }
 
 /** Whether the module does nothing with the name but import it from `typing` and derive from it. */

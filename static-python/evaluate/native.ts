@@ -1,7 +1,7 @@
 /** Objects and functions of Python's library, written here. */
 
 import { quote } from "../../core/sdk.ts";
-import { type Callable, cannot, type Instance, type Value } from "./values.ts";
+import { type Callable, type Caller, cannot, type Instance, type Value } from "./values.ts";
 
 export function native(name: string, members: Readonly<Record<string, Value>>): Instance {
   const attribute = (key: string) => (Object.hasOwn(members, key) ? members[key] : undefined);
@@ -15,7 +15,7 @@ export function native(name: string, members: Readonly<Record<string, Value>>): 
 export function nativeFunction(
   name: string,
   parameters: readonly string[] | undefined,
-  run: (given: Value[]) => Value | Promise<Value>,
+  run: (given: Value[], caller: Caller) => Value | Promise<Value>,
 ): Callable {
   const names = parameters?.filter((parameter) => parameter !== "*") ?? [];
   const star = parameters?.indexOf("*") ?? Number.POSITIVE_INFINITY;
@@ -23,7 +23,7 @@ export function nativeFunction(
   return {
     kind: "function",
     name,
-    async call(positional, keywords, { budget }) {
+    async call(positional, keywords, caller) {
       if (positional.length > (star === -1 ? names.length : star)) throw refusal();
       const given = [...positional];
       for (const [keyword, value] of keywords) {
@@ -31,8 +31,8 @@ export function nativeFunction(
         if (index < positional.length) throw refusal();
         given[index] = value;
       }
-      const result = await run(given);
-      budget.spend(result, ...positional, ...keywords.values());
+      const result = await run(given, caller);
+      caller.budget.spend(result, ...positional, ...keywords.values());
       return result;
     },
   };

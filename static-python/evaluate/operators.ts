@@ -1,12 +1,12 @@
 import { limitError, quote } from "../../core/sdk.ts";
 import { percentFormat } from "./format.ts";
 import {
-  asKey,
   asText,
   cannot,
   checkSize,
   Dict,
   isIndexable,
+  isInstance,
   isInteger,
   isTrue,
   itemsOf,
@@ -18,6 +18,7 @@ import {
 } from "./values.ts";
 
 const INTEGER_BITS = 512n;
+const INCOMPARABLE = ["dict", "set", "iterator", "object", "imported", "unknown"];
 
 export function unary(operator: string, operand: Value): Value {
   if (operator === "not") return !isTrue(operand);
@@ -68,6 +69,8 @@ export function compare(operator: string, left: Value, right: Value): boolean {
 
 /** Negative, zero or positive. */
 export function order(left: Value, right: Value): number {
+  const partly = comparePartly(left, right);
+  if (partly !== undefined) return partly;
   if (isInteger(left) && isInteger(right)) return Number(BigInt(left) - BigInt(right));
   if (typeof left === "string" && typeof right === "string") {
     // UTF-8 sorts by code point, as Python does; JavaScript's UTF-16 does not.
@@ -83,17 +86,21 @@ export function order(left: Value, right: Value): number {
   return left.items.length - right.items.length;
 }
 
-function equals(left: Value, right: Value): boolean {
+function comparePartly(left: Value, right: Value): number | undefined {
+  if (isInstance(left)) return left.compare?.(right);
+  const reversed = isInstance(right) ? right.compare?.(left) : undefined;
+  return reversed && -reversed;
+}
+
+export function equals(left: Value, right: Value): boolean {
+  const partly = comparePartly(left, right);
+  if (partly !== undefined) return partly === 0;
   if (isInteger(left) && isInteger(right)) return BigInt(left) === BigInt(right);
   if (isIndexable(left) && isIndexable(right)) {
     if (left.kind !== right.kind || left.items.length !== right.items.length) return false;
     return left.items.every((item, index) => equals(item, right.items[index] ?? null));
   }
-  if (
-    [left, right].some((side) =>
-      ["dict", "iterator", "object", "imported"].includes(typeName(side)),
-    )
-  ) {
+  if ([left, right].some((side) => INCOMPARABLE.includes(typeName(side)))) {
     throw cannot("`==`", left, right);
   }
   return left === right;
@@ -101,7 +108,7 @@ function equals(left: Value, right: Value): boolean {
 
 function contains(container: Value, item: Value): boolean {
   if (typeof container === "string") return container.includes(asText(item));
-  if (container instanceof Dict) return container.entries.has(asKey(item));
+  if (container instanceof Dict) return container.has(item);
   return itemsOf(container).some((other) => equals(other, item));
 }
 
@@ -134,11 +141,23 @@ function sequenceOperation(operator: string, left: Value, right: Value): Value |
   if (operator === "|" && left instanceof Dict && right instanceof Dict) {
     return new Dict().update(left).update(right);
   }
+  if (typeName(left) === "set" && typeName(right) === "set")
+    return setOperation(operator, left, right);
   if (operator !== "+") return undefined;
   checkSize(sizeOf(left) + sizeOf(right));
   if (typeof left === "string" && typeof right === "string") return left + right;
   if (!isIndexable(left) || !isIndexable(right) || left.kind !== right.kind) return undefined;
   return new Sequence(left.kind, [...left.items, ...right.items]);
+}
+
+export function setOperation(operator: string, left: Value, right: Value): Value | undefined {
+  if (operator === "|") return new Sequence("set", [...itemsOf(left), ...itemsOf(right)]);
+  if (operator !== "&" && operator !== "-") return undefined;
+  const others = new Set(itemsOf(right).map(asText));
+  return new Sequence(
+    "set",
+    itemsOf(left).filter((item) => others.has(asText(item)) === (operator === "&")),
+  );
 }
 
 function repeat(value: Value, times: Value): Value | undefined {

@@ -1,10 +1,11 @@
 import { posix } from "node:path";
 import { DynametaError, type Location, type ProviderContext, quote } from "../../core/sdk.ts";
+import { plainData } from "./data.ts";
 import { evaluate } from "./expressions.ts";
 import { configuredDirectories, ModuleFinder, type PackageDirectories } from "./finder.ts";
 import { checkInterference } from "./interference.ts";
 import { interpreterFor, type PythonModule } from "./module.ts";
-import { plainData, Uncertain, type Value } from "./values.ts";
+import { Uncertain, type Value } from "./values.ts";
 
 type Context = ProviderContext<unknown>;
 

@@ -1,10 +1,13 @@
 import { DynametaError, LIMITS, type Location, limitError } from "../../core/sdk.ts";
 import type { Constant } from "../syntax/tree.ts";
+import { Imported } from "./imported.ts";
 
-export type Value = Constant | Sequence | Dict | Callable | Instance | Namespace | Imported;
+/** `Uncertain` is one only in a script, which goes on past what it cannot tell. */
+export type Value =
+  Constant | Sequence | Dict | Callable | Instance | Namespace | Imported | Uncertain;
 
 /** `undefined` if the name is not bound. */
-export type Lookup = (name: string) => Promise<Value | Uncertain | undefined>;
+export type Lookup = (name: string) => Promise<Value | undefined>;
 
 /** A module, as other modules see it. */
 export interface Namespace {
@@ -16,6 +19,8 @@ export interface Namespace {
 export interface Caller {
   readonly budget: { spend(...values: Value[]): void };
   readonly callDepth: number;
+  /** Whether the code runs in order as part of a script, and not on demand for one value. */
+  readonly isScript: boolean;
   /** A module's globals, as they are while the calling code runs. */
   globalsOf(module: Namespace): Lookup;
 }
@@ -34,6 +39,10 @@ export interface Instance {
   readonly items?: () => Value[];
   /** Only an open file has it. */
   readonly close?: () => void;
+  /** What `str()` gives. Only a path has it. */
+  readonly text?: string;
+  /** For a value that is only partly known: how it compares with `other`, if that is certain. */
+  readonly compare?: (other: Value) => number | undefined;
 }
 
 export function isInstance(value: Value): value is Instance {
@@ -42,78 +51,139 @@ export function isInstance(value: Value): value is Instance {
 
 /** Only running Python could tell. The message says why. */
 export class Uncertain extends DynametaError {
+  readonly kind = "unknown";
+
   constructor(reason: string, location?: Location, notes?: readonly string[]) {
     super(reason, { location, notes });
-  }
-}
-
-export interface GivenArgument {
-  readonly keyword: string | undefined;
-  /** Plain data, in which `Imported` may stand. */
-  readonly value: unknown;
-  readonly location: Location;
-}
-
-/** A part of a build tool, which is not run: its dotted name, and its arguments if it is called. */
-export class Imported {
-  readonly kind = "imported";
-  readonly name: string;
-  readonly location: Location;
-  readonly arguments: readonly GivenArgument[] | undefined;
-
-  constructor(name: string, location: Location, given?: readonly GivenArgument[]) {
-    this.name = name;
-    this.location = location;
-    this.arguments = given;
   }
 }
 
 /** What an item counts for in a size, beside its text: about its memory. */
 export const ITEM_SIZE = 16;
 
-abstract class Container {
+/** How many lists and dicts may hold one that grows, directly or not. */
+const MAX_HOLDERS = 1000;
+
+export abstract class Container {
   size = 0;
   depth = 1;
+  /** How often it has been changed. */
+  changes = 0;
   holdsMutable = false;
-  /** Set once a second reference may exist, so that a change never shows in another place. */
+  /** Set once code may hold it that runs out of order, so that a change never shows there. */
   isFrozen = false;
+  /** Set once code that is not run may have changed it. Reading it then throws this. */
+  doubt: Uncertain | undefined;
+  readonly #holders: Container[] = [];
+  readonly #held: { readonly key: Value; readonly value: Value }[] = [];
 
-  protected admit(value: Value): void {
+  /** All that it holds or once held (under `key`, if given), even if it is in doubt. */
+  parts(key?: string): Value[] {
+    return this.#held
+      .filter((each) => key === undefined || each.key === key)
+      .map(({ value }) => value);
+  }
+
+  protected checkKnown(): void {
+    if (this.doubt !== undefined) throw this.doubt;
+  }
+
+  protected checkChange(): void {
+    this.checkKnown();
     if (this.isFrozen) throw new Uncertain("a list or dict is changed here");
-    freeze(storable(value));
-    this.size += ITEM_SIZE + sizeOf(value);
-    checkSize(this.size);
+    this.changes++;
+  }
+
+  protected admit(value: Value, key: Value = null): void {
+    this.checkChange();
+    if (typeof storable(value) === "object") this.#held.push({ key, value });
     this.holdsMutable ||= isMutable(value);
-    if (value instanceof Container) this.depth = Math.max(this.depth, value.depth + 1);
-    if (this.depth > LIMITS.nesting) throw limitError("the nesting of a value", LIMITS.nesting);
+    const inner = value instanceof Container ? value : undefined;
+    if (inner && isMutable(value) && !inner.isFrozen) inner.#holders.push(this);
+    // Sizes count through every holder, so that no value can be far larger than it seems.
+    const growing: [Container, number][] = [[this, (inner?.depth ?? 0) + 1]];
+    for (const [container, depth] of growing) {
+      container.size += ITEM_SIZE + sizeOf(key) + sizeOf(value);
+      container.depth = Math.max(container.depth, depth);
+      checkSize(container.size);
+      if (depth > LIMITS.nesting) throw limitError("the nesting of a value", LIMITS.nesting);
+      for (const holder of container.#holders) {
+        if (growing.push([holder, container.depth + 1]) <= MAX_HOLDERS) continue;
+        throw limitError("the number of places that hold one list or dict", MAX_HOLDERS);
+      }
+    }
   }
 }
 
 export class Sequence extends Container {
   /** An iterator stands for generators, ranges and views. It can only be consumed at once. */
-  readonly kind: "tuple" | "list" | "iterator";
-  readonly items: Value[] = [];
+  readonly kind: "tuple" | "list" | "set" | "iterator";
+  /** The names of its items, for a named tuple of the library. */
+  fields: readonly string[] | undefined;
+  readonly #items: Value[] = [];
+  /** A set holds strings alone, whose order Python does not promise. */
+  readonly #members: Set<string> | undefined;
 
   constructor(kind: Sequence["kind"], items: Iterable<Value> = []) {
     super();
     this.kind = kind;
+    this.#members = kind === "set" ? new Set() : undefined;
     for (const item of items) this.append(item);
+  }
+
+  get items(): readonly Value[] {
+    this.checkKnown();
+    return this.#items;
   }
 
   append(item: Value): void {
     this.admit(item);
-    this.items.push(item);
+    if (this.#members?.has(asText(item))) return;
+    this.#members?.add(asText(item));
+    this.#items.push(item);
+  }
+
+  /** Lets `edit` move or remove the items of a list. */
+  rearrange<T>(edit: (items: Value[]) => T): T {
+    this.checkChange();
+    return edit(this.#items);
   }
 }
 
+/** A key whose value is `Uncertain` may also not be there at all. */
 export class Dict extends Container {
   readonly kind = "dict";
-  readonly entries = new Map<Constant, Value>();
+  readonly #entries = new Map<Constant, Value>();
+
+  get entries(): ReadonlyMap<Constant, Value> {
+    this.checkKnown();
+    return this.#entries;
+  }
+
+  /** Like `entries`, where it matters which keys there are. */
+  get certainEntries(): ReadonlyMap<Constant, Value> {
+    for (const value of this.entries.values()) if (value instanceof Uncertain) throw value;
+    return this.#entries;
+  }
+
+  has(key: Value): boolean {
+    const value = this.entries.get(asKey(key));
+    if (value instanceof Uncertain) throw value;
+    return value !== undefined;
+  }
 
   set(key: Value, value: Value): void {
-    this.size += sizeOf(key);
-    this.admit(value);
-    this.entries.set(asKey(key), value);
+    this.admit(value, key);
+    this.#entries.set(asKey(key), value);
+  }
+
+  delete(key: Value): void {
+    this.checkChange();
+    this.#entries.delete(asKey(key));
+  }
+
+  doubtKey(key: string, reason: Uncertain): void {
+    this.#entries.set(key, reason);
   }
 
   /** Adds the entries of a dict, or the pairs of any other iterable. */
@@ -139,15 +209,20 @@ export function checkSize(size: number): void {
 
 export function sizeOf(value: Value): number {
   if (typeof value === "string") return value.length;
-  return value instanceof Container ? value.size : 0;
+  return value instanceof Container || value instanceof Imported ? value.size : 0;
 }
 
 export function freeze<T extends Value>(value: T): T {
-  if (value instanceof Container) value.isFrozen = true;
+  if (value instanceof Container && !value.isFrozen) {
+    value.isFrozen = true;
+    for (const part of value.parts()) freeze(part);
+  }
   return value;
 }
 
-export function storable(value: Value): Value {
+/** A script may bind anything to a name, as it sees every later use. */
+export function storable(value: Value, { isScript } = { isScript: false }): Value {
+  if (isScript) return value;
   if (typeName(value) === "iterator") throw new Uncertain("an iterator is kept for later");
   if (isInstance(value) && value.close) throw new Uncertain("an open file is kept for later");
   return value;
@@ -168,6 +243,8 @@ export function typeName(value: Value): string {
 
 /** The error for an operation that we don't have, or that Python would refuse. */
 export function cannot(operation: string, ...operands: Value[]): Uncertain {
+  const unknown = operands.find((operand) => operand instanceof Uncertain);
+  if (unknown !== undefined) return unknown;
   const types = operands.map(typeName).join(" and ");
   return new Uncertain(`${operation} is not evaluated${types && ` for ${types}`}`);
 }
@@ -179,13 +256,18 @@ export function asKey(value: Value): Constant {
 }
 
 export function asText(value: Value = null): string {
-  if (typeof value !== "string") throw new Uncertain(`expected str, found ${typeName(value)}`);
+  if (typeof value !== "string") throw mismatch("str", value);
   return value;
 }
 
 export function asInteger(value: Value = null): bigint {
-  if (!isInteger(value)) throw new Uncertain(`expected int, found ${typeName(value)}`);
+  if (!isInteger(value)) throw mismatch("int", value);
   return BigInt(value);
+}
+
+function mismatch(type: string, value: Value): Uncertain {
+  if (value instanceof Uncertain) return value;
+  return new Uncertain(`expected ${type}, found ${typeName(value)}`);
 }
 
 export function isInteger(value: Value): value is bigint | boolean {
@@ -193,14 +275,14 @@ export function isInteger(value: Value): value is bigint | boolean {
 }
 
 export function isIndexable(value: Value): value is Sequence {
-  return value instanceof Sequence && value.kind !== "iterator";
+  return value instanceof Sequence && (value.kind === "list" || value.kind === "tuple");
 }
 
 export function isTrue(value: Value): boolean {
   if (value === null || typeof value !== "object") return Boolean(value);
-  if (value instanceof Dict) return value.entries.size > 0;
-  if (isIndexable(value)) return value.items.length > 0;
-  if (isInstance(value) && value.name === "re.Match") return true;
+  if (value instanceof Dict) return value.certainEntries.size > 0;
+  if (value instanceof Sequence && value.kind !== "iterator") return value.items.length > 0;
+  if (isInstance(value) && /^(re\.Match|Path)$/.test(value.name)) return true;
   throw cannot("truth", value);
 }
 
@@ -214,7 +296,7 @@ export function characters(text: string): string[] {
 export function itemsOf(value: Value = null): Value[] {
   if (typeof value === "string") return characters(value);
   if (value instanceof Sequence) return [...value.items];
-  if (value instanceof Dict) return [...value.entries.keys()];
+  if (value instanceof Dict) return [...value.certainEntries.keys()];
   if (isInstance(value) && value.items) return value.items();
   throw cannot("iteration", value);
 }
@@ -229,15 +311,4 @@ export function joinTexts(texts: Iterable<string>, separator = ""): string {
     parts.push(text);
   }
   return parts.join(separator);
-}
-
-export function plainData(value: Value): unknown {
-  if (typeof value === "bigint") return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
-  if (value === null || typeof value !== "object" || value instanceof Imported) return value;
-  if (isIndexable(value)) return value.items.map(plainData);
-  if (value instanceof Dict && [...value.entries.keys()].every((key) => typeof key === "string")) {
-    return Object.fromEntries([...value.entries].map(([key, item]) => [key, plainData(item)]));
-  }
-  const what = value instanceof Dict ? "dict with other keys than strings" : typeName(value);
-  throw new Uncertain(`it holds a ${what}, not data`);
 }

@@ -42,7 +42,7 @@ class Converter {
     }
     const expression = this.#convert(node, childrenOf(node));
     this.#depth--;
-    return { ...expression, start: this.#offset + node.from, end: this.#offset + node.to };
+    return { start: this.#offset + node.from, end: this.#offset + node.to, ...expression };
   }
 
   #convert(node: SyntaxNode, children: SyntaxNode[]): Expression {
@@ -74,6 +74,12 @@ class Converter {
         return this.#comprehension("list", inside);
       case "DictionaryComprehensionExpression":
         return this.#comprehension("dict", inside);
+      case "SetExpression":
+        return setOf({ kind: "list", items: this.#items(inside) });
+      case "SetComprehensionExpression":
+        return setOf(this.#comprehension("list", inside));
+      case "LambdaExpression":
+        return this.#lambda(children);
       case "ConditionalExpression": {
         const [ifTrue, , test, , ifFalse] = children;
         return {
@@ -91,7 +97,7 @@ class Converter {
       case "CallExpression":
         return this.#call(children);
       default:
-        return unsupported(describe(node.name));
+        return unsupported(node.name === "NamedExpression" ? "`:=`" : "this syntax");
     }
   }
 
@@ -132,6 +138,13 @@ class Converter {
         ? { kind: "tuple", items: split(head, ":").map((part) => this.#item(part)) }
         : this.#item(head);
     return { kind: "comprehension", result, item, loops };
+  }
+
+  #lambda([, list, , body]: SyntaxNode[]): Expression {
+    const names = list === undefined ? [] : childrenOf(list).filter(({ name }) => name !== ",");
+    if (names.some(({ name }) => name !== "VariableName")) return unsupported("this lambda");
+    const parameters = names.map((name) => this.#source(name).normalize("NFKC"));
+    return { kind: "lambda", parameters, body: this.convert(body) };
   }
 
   #operation(node: SyntaxNode, children: SyntaxNode[]): Expression {
@@ -283,8 +296,6 @@ function flattenLogical(node: SyntaxNode, depth = 0): SyntaxNode[] {
   return childrenOf(node).flatMap((child) => flattenLogical(child, depth + 1));
 }
 
-function describe(nodeName: string): string {
-  if (nodeName.startsWith("Set")) return "a set";
-  if (nodeName === "LambdaExpression") return "a lambda";
-  return nodeName === "NamedExpression" ? "`:=`" : "this syntax";
+function setOf(items: Expression): Expression {
+  return { kind: "call", callee: { kind: "name", name: "set" }, positional: [items], keywords: [] };
 }

@@ -33,6 +33,11 @@ export function readImports(tokens: readonly Token[]): Import[] {
   });
 }
 
+/** The dotted name of what an item binds: `os` for `import os.path`. */
+export function boundPath({ module, member, alias, binds }: Import): string[] {
+  return member === undefined && alias === undefined ? [binds] : module.concat(member ?? []);
+}
+
 function namesIn(tokens: readonly Token[]): string[] {
   return tokens.filter((token) => token.kind === "name").map((token) => token.text);
 }

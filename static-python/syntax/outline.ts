@@ -7,10 +7,14 @@ import { LIMITS, limitError } from "../../core/sdk.ts";
 import { skimIndented } from "./skim.ts";
 import { locate, type SourceText, syntaxError, type Token, Tokenizer } from "./tokens.ts";
 
-/** A simple statement, or the header of a block without its colon. */
-export interface Line {
+/** Offsets in the source. */
+export interface Span {
   readonly start: number;
   readonly end: number;
+}
+
+/** A simple statement, or the header of a block without its colon. */
+export interface Line extends Span {
   /** The first token, not counting `async`. */
   readonly keyword: string;
   /** The header of the enclosing block. */
@@ -64,12 +68,12 @@ export class Outline implements SourceText {
   }
 
   /** Few lines are ever looked at again, so their tokens are not kept. */
-  tokens(line: Line): Token[] {
+  tokens(line: Span): Token[] {
     const tokenizer = new Tokenizer(this, line.start);
     const tokens: Token[] = [];
     let count = 0;
     for (let token = tokenizer.next(); token !== undefined; token = tokenizer.next()) {
-      tokens.push(token);
+      if (token.kind !== "newline") tokens.push(token);
       count += 1 + (token.inner?.length ?? 0);
       if (count > LIMITS.pythonTokens) {
         const location = locate(this, line.start);
@@ -192,12 +196,17 @@ export function opensScope({ keyword }: Line): boolean {
 
 /** Every line of a block, with nested blocks and later clauses. */
 export function* linesIn(block: readonly Line[]): Generator<Line> {
-  for (const statement of block) {
-    for (let line: Line | undefined = statement; line !== undefined; line = line.nextClause) {
-      yield line;
-      yield* linesIn(line.body ?? []);
-    }
+  for (const line of block.flatMap(clausesOf)) {
+    yield line;
+    yield* linesIn(line.body ?? []);
   }
+}
+
+/** A statement's header and its `elif`, `else`, `except` and `finally`, from `first` on. */
+export function clausesOf(first: Line | undefined): Line[] {
+  const clauses: Line[] = [];
+  for (let line = first; line !== undefined; line = line.nextClause) clauses.push(line);
+  return clauses;
 }
 
 function openBlock(header: Line | undefined, indent: number, lines = header?.body): OpenBlock {

@@ -51,6 +51,7 @@ type Shape =
       /** A keyword without a name is `**value`. */
       readonly keywords: [name: string | undefined, value: Expression][];
     }
+  | { readonly kind: "lambda"; readonly parameters: string[]; readonly body: Expression }
   | { readonly kind: "unsupported"; readonly what: string };
 
 export interface Loop {

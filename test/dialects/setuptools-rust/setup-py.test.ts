@@ -66,6 +66,7 @@ one = sr.RustExtension(NAME + "._" "a", "Cargo.toml", None, (), [*features, "b"]
 def main():
     more = [Program({"demo": "tool"}, optional=True, debug=True)]
     setuptools.setup(name=NAME, rust_extensions=([one] + more))
+main()
 `);
   t.like(plan, { names: ["demo._a", "demo"], optional: [false, true] });
   t.deepEqual(plan.lines, ["setup.py:9", "setup.py:11"]);
@@ -102,15 +103,19 @@ test("what only running the script would tell is refused at its line", async (t)
       4,
     ],
     [`${one}if x: all = []${use}`, /`all` may be assigned here/, 4],
-    [`${one}all.append(1)${use}`, /`all` may be changed here/, 4],
-    [`${one}for e in all: e.debug = True${use}`, /`all` may be changed here/, 4],
-    [`${one}def f(all): setup(rust_extensions=all)`, /called inside a block/, 4],
+    [`${one}all.append(1, 2)${use}`, /`all` may be changed here/, 4],
+    [`${one}for e in all: e.debug = True${use}`, /`e` may be changed here/, 4],
+    [`${one}def f(all): setup(rust_extensions=all)\nf(x)`, /`x` is neither defined/, 5],
     [`${one}setup(rust_extensions=all if x else [])`, /`x` is neither defined/, 4],
     [`${one}setup(rust_extensions=all)\nsetup()`, /more than one place/, 4],
-    [`all = [RustExtension("a", **more)]${use}`, /`\*\*` here/, 3],
-    [`from mine import Other\nall = [Other("a")]${use}`, /`Other` comes from `mine`/, 4],
+    [`all = [RustExtension("a", **more)]${use}`, /`more` is neither defined/, 3],
+    [`from mine import Other\nall = [Other("a")]${use}`, /`Other` comes from `mine`/, 3],
     [`all = [RustExtension("a", strip=Binding.No)]${use}`, /takes `strip` from/, 3],
-    [`\n${one}setup(**{"rust_extensions": all})`, /not given `rust_extensions` by name/, 5],
+    [
+      `\n${one}setup(**{"rust_extension": all}) if "rust_extensions" else 0`,
+      /not given `rust_extensions` by name/,
+      5,
+    ],
     [`all = [all]${use}`, /holds a function/, 4],
     [`a0 = "a"; ${doubled}; all = [a30]${use}`, /past the limit/, 3],
   ];

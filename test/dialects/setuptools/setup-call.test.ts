@@ -41,7 +41,7 @@ setup(
 
 for (const text of [
   "import setuptools as st\nif __name__ == '__main__': st.setup(name='a')",
-  "from setuptools import setup as go\ndef main(self): self.setup(x=1); go(name='a')",
+  "from setuptools import setup as go\ndef main(self): self.setup(x=1); go(name='a')\nmain(0)",
   "import distutils.core; run = distutils.core.setup\nrun(name='a')",
 ]) {
   test(`the call is found in ${JSON.stringify(text)}`, async (t) => {

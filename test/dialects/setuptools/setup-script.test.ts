@@ -36,7 +36,7 @@ test("any doubt is an error", async (t) => {
   for (const [before, value] of [
     ['import sys\nR = ["a"]\nif sys.platform == "win32":\n  R.append("b")', "R"],
     ['R = ["a", "b"]', "R, zip_safe=R.pop()"],
-    ['f = open("r.txt")\nf.readline()', "f.read()"],
+    ['f = open("r.txt")\nf.seek(6)', "f.read()"],
     ['with open("r.txt") as f:\n  f.read()\n  R = f.read()', "R"],
     ['import os\nos.chdir("demo")', 'open("r.txt").read()'],
     ['open("r.txt", "w").write("gamma")', 'open("r.txt").read()'],

@@ -1,0 +1,168 @@
+/** The little of Python's library that a build script commonly uses. */
+
+import { basename } from "node:path";
+import { type ProjectReader, quote, relativePosix } from "../../core/sdk.ts";
+import { builtin } from "../evaluate/builtins.ts";
+import { Imported } from "../evaluate/imported.ts";
+import type { Interpreter } from "../evaluate/interpreter.ts";
+import type { PythonModule } from "../evaluate/module.ts";
+import { native, nativeFunction } from "../evaluate/native.ts";
+import {
+  asText,
+  type Callable,
+  type Caller,
+  cannot,
+  Dict,
+  freeze,
+  type Instance,
+  itemsOf,
+  Sequence,
+  type Value,
+} from "../evaluate/values.ts";
+import { codeLibrary, type RunModule } from "./code.ts";
+import { projectPath, ROOT, ScriptFiles, sourceOf } from "./files.ts";
+import { regexModule } from "./regexes.ts";
+import type { Library, ScriptState } from "./state.ts";
+
+/** The oldest Python 3 that today's build tools run on. */
+const OLDEST_MINOR = 9n;
+
+/** What a build frontend may put on the script's command line, beside paths. */
+const BUILD_WORDS =
+  /^(egg_info|dist_info|sdist|bdist_wheel|editable_wheel|gztar|-q|-k|--(formats|(dist|output|dist-info)-dir|keep-egg-info))$/;
+
+export function scriptLibrary(
+  reader: ProjectReader,
+  interpreter: Interpreter<PythonModule>,
+  state: ScriptState,
+  run: RunModule,
+): Library {
+  const files = new ScriptFiles(reader, state);
+  const code = codeLibrary(reader, interpreter, files, run);
+  const open = files.opener("file", "mode", "*", "encoding");
+  const set = nativeFunction(
+    "set",
+    ["items"],
+    ([items = ""]) => new Sequence("set", itemsOf(items)),
+  );
+  const builtIns = new Map<string, Value>([
+    ...Object.entries(code.builtIns),
+    ["open", open],
+    ["set", set],
+    ["print", doNothing("print")],
+    ["next", nativeFunction("next", ["iterator", "default"], firstItem)],
+    ["getattr", nativeFunction("getattr", ["object", "name"], attributeByName)],
+  ]);
+  const fromJson = (text: Value | undefined) => jsonValue(sourceOf(text));
+  const modules = [
+    ...code.modules,
+    ...files.osModules(),
+    regexModule(),
+    system(interpreter, state.outline.file),
+    native("io", { open }),
+    native("codecs", { open: files.opener("filename", "mode", "encoding") }),
+    native("pathlib", { Path: files.pathClass() }),
+    native("collections", { OrderedDict: builtin("dict") ?? null }),
+    native("itertools", { chain: nativeFunction("chain", undefined, chain) }),
+    native("textwrap", {
+      dedent: nativeFunction("dedent", ["text"], ([text]) => dedent(asText(text))),
+    }),
+    native("warnings", { warn: doNothing("warn") }),
+    native("json", {
+      loads: nativeFunction("loads", ["s"], ([text]) => fromJson(text)),
+      load: nativeFunction("load", ["fp"], ([file]) =>
+        fromJson(itemsOf(file).map(sourceOf).join("")),
+      ),
+    }),
+  ];
+  return {
+    modules: new Map(modules.map((module) => [module.name, module])),
+    builtIn(name, file) {
+      if (name === "__file__") return `${ROOT}/${relativePosix(reader.root, file)}`;
+      // Such as a star import of the tool gives.
+      return name === state.entry ? new Imported(name, { file }) : builtIns.get(name);
+    },
+  };
+}
+
+function system(interpreter: Interpreter<PythonModule>, file: string): Instance {
+  const partly = (name: string, compare: (other: Value) => number | undefined): Instance => ({
+    ...native(name, {}),
+    compare,
+  });
+  const word = partly("a word of `sys.argv`", (other) =>
+    typeof other === "string" && !BUILD_WORDS.test(other) ? 1 : undefined,
+  );
+  const minor = partly("Python's minor version", (other) =>
+    typeof other === "bigint" && other < OLDEST_MINOR ? 1 : undefined,
+  );
+  const addRoot = (directory: Value | undefined) => {
+    interpreter.addRoot(projectPath(directory));
+    return null;
+  };
+  const version = new Sequence("tuple", [
+    3n,
+    minor,
+    partly("Python's micro version", () => undefined),
+  ]);
+  version.fields = ["major", "minor", "micro"];
+  return native("sys", {
+    argv: freeze(new Sequence("list", [basename(file), word, word, word])),
+    version_info: version,
+    path: native("sys.path", {
+      insert: nativeFunction("insert", ["index", "path"], ([, directory]) => addRoot(directory)),
+      append: nativeFunction("append", ["path"], ([directory]) => addRoot(directory)),
+    }),
+  });
+}
+
+/** Its arguments need not be known, since it neither keeps nor changes them. */
+function doNothing(name: string): Callable {
+  return { kind: "function", name, call: () => null };
+}
+
+function firstItem([iterator, fallback]: Value[]): Value {
+  const isFresh = iterator instanceof Sequence && iterator.kind === "iterator";
+  const [first = fallback] = isFresh ? iterator.items : [];
+  if (!isFresh || first === undefined) throw cannot("`next()`", iterator ?? null);
+  return first;
+}
+
+async function attributeByName([object = null, name]: Value[], caller: Caller): Promise<Value> {
+  const isModule = typeof object === "object" && object?.kind === "module";
+  const value = isModule ? await caller.globalsOf(object)(asText(name)) : undefined;
+  if (value === undefined) throw cannot(`\`getattr()\` of ${quote(asText(name))}`, object);
+  return value;
+}
+
+function chain(iterables: readonly Value[]): Sequence {
+  const chained = new Sequence("iterator");
+  for (const iterable of iterables) for (const item of itemsOf(iterable)) chained.append(item);
+  return chained;
+}
+
+function dedent(text: string): string {
+  const lines = text.split("\n").map((line) => (/^[ \t]*$/.test(line) ? "" : line));
+  let margin: string | undefined;
+  for (const line of lines.filter((each) => each !== "")) {
+    margin ??= /^[ \t]*/.exec(line)?.[0] ?? "";
+    while (!line.startsWith(margin)) margin = margin.slice(0, -1);
+  }
+  return lines.map((line) => line.slice(margin?.length)).join("\n");
+}
+
+function jsonValue(text: string): Value {
+  try {
+    return JSON.parse(text, (_key, value: unknown) => {
+      // A number's text is lost: `1.0` would pass for an integer.
+      if (typeof value === "number") return cannot("a number in JSON");
+      if (Array.isArray(value)) return new Sequence("list", value);
+      if (typeof value !== "object" || value === null) return value;
+      const dict = new Dict();
+      for (const [key, item] of Object.entries(value)) dict.set(key, item);
+      return dict;
+    });
+  } catch (error) {
+    throw error instanceof SyntaxError || error instanceof RangeError ? cannot("this JSON") : error;
+  }
+}
