@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import type { Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
@@ -48,24 +49,59 @@ function holds(feature: Feature, interpreter: Interpreter | undefined): boolean 
   );
 }
 
+const RESOLVING = /^(--(locked|frozen|offline|config)(=|$)|-Z)/;
+const SELECTING = /^(--(features|all-features|no-default-features|package)(=|$)|-[Fp])/;
+const BEFORE_VALUE = /^(--config|--features|--package|-[ZFp])$/;
+
+/** Those of the unit's arguments that cargo's other commands need, to see the same packages. */
+export function resolvingArguments(unit: RustUnit, { withFeatures = false } = {}): string[] {
+  return unit.cargoArguments.flatMap((word, index, all) => {
+    if (!RESOLVING.test(word) && !(withFeatures && SELECTING.test(word))) return [];
+    return all.slice(index, index + (BEFORE_VALUE.test(word) ? 2 : 1));
+  });
+}
+
+export function cargoProgram({ environment }: Place): string {
+  return environment.CARGO || "cargo";
+}
+
 /** Runs cargo, whose progress and diagnostics go to the user, and returns its standard output. */
 export async function runCargo(
   args: readonly string[],
   place: Place,
   failure: string,
 ): Promise<string[]> {
+  const { status, lines } = await startCargo(cargoProgram(place), args, place);
+  if (status !== 0) throw cargoFailure(failure, "cargo", args, status);
+  return lines;
+}
+
+/** `program` is cargo, or one that stands in front of it. Any exit status is a result. */
+export async function startCargo(
+  program: string,
+  args: readonly string[],
+  place: Place,
+): Promise<{ status: number; lines: string[] }> {
   const lines: string[] = [];
-  const { status } = await runProgram(place.environment.CARGO || "cargo", args, {
+  const { status } = await runProgram(program, args, {
     cwd: place.directory,
     env: place.environment,
     stream: true,
     onLine: (line) => lines.push(line),
     help: "install Rust from https://rustup.rs, and make sure that cargo is on PATH",
   });
-  if (status === 0) return lines;
-  const shown = args.filter((argument) => !argument.startsWith("--message-format"));
-  throw new DynametaError(failure, {
-    notes: [`\`cargo ${shown.join(" ")}\` ended with status ${status}`],
+  return { status, lines };
+}
+
+export function cargoFailure(
+  message: string,
+  program: string,
+  args: readonly string[],
+  status: number,
+): DynametaError {
+  const shown = args.filter((word) => !/^--(message-format|config=build\.build-dir)/.test(word));
+  return new DynametaError(message, {
+    notes: [`\`${[basename(program), ...shown].join(" ")}\` ended with status ${status}`],
     help: "cargo's own messages are above",
   });
 }

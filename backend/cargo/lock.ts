@@ -1,17 +1,17 @@
-import { readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { codeOf, DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
 import { makeDirectory } from "../../core/files/make-directory.ts";
 import { attempt } from "../../core/files/paths.ts";
 import { undoOnSignal } from "../../core/process/signals.ts";
+import { remove } from "../cleanup.ts";
 
 const POLL_MILLISECONDS = 50;
 const HEARTBEAT_MILLISECONDS = 2000;
 /** For a holder that we cannot see, because it runs in another container or its id was reused. */
 const ABANDONED_MILLISECONDS = 30_000;
 
-/** Cargo marks a target directory as a cache only if it is the one to create it. */
 const CACHE_TAG = "Signature: 8a477f597d28d172789f06886806bc55\n";
 
 /**
@@ -33,18 +33,24 @@ export async function withTargetLock<T>(
   const heartbeat = setInterval(touch, HEARTBEAT_MILLISECONDS);
   const release = (): void => {
     clearInterval(heartbeat);
-    rmSync(file, { force: true });
+    remove(file);
   };
   return undoOnSignal(release, () => action().finally(release));
 }
 
+/**
+ * Cargo marks a directory as a cache only if it is the one to create it. Backups pass over such a
+ * directory, and CI caches of a target directory look into it.
+ */
+export function makeCacheDirectory(directory: string): void {
+  if (makeDirectory(directory)) writeFileSync(join(directory, "CACHEDIR.TAG"), CACHE_TAG);
+}
+
 function tryLock(file: string, targetDirectory: string): boolean {
   try {
-    if (makeDirectory(targetDirectory)) {
-      writeFileSync(join(targetDirectory, "CACHEDIR.TAG"), CACHE_TAG);
-    }
-    makeDirectory(join(targetDirectory, "dynameta"));
-    if (isAbandoned(file)) rmSync(file, { force: true });
+    makeCacheDirectory(targetDirectory);
+    makeCacheDirectory(join(targetDirectory, "dynameta"));
+    if (isAbandoned(file)) remove(file);
     writeFileSync(file, `${process.pid} ${hostname()}`, { flag: "wx" });
     return true;
   } catch (error) {

@@ -8,17 +8,24 @@ import type { OutDirRule, RustUnit } from "../config/build-plan.ts";
 
 const LISTED_NAMES = 10;
 
+export interface OutDirFile extends Entry {
+  /** The package whose build script wrote it, and where. */
+  readonly crate?: string;
+  readonly pathInOutDir?: string;
+}
+
 /** Copies the files that a unit's rules ask for: a build script rewrites them in place. */
 export function takeOutDirFiles(
   unit: RustUnit,
   outDirs: ReadonlyMap<string, string>,
   directory: string,
-): Entry[] {
-  const sources = new Map<string, string>();
+): OutDirFile[] {
+  const sources = new Map<string, { file: string; crate: string; pathInOutDir: string }>();
   for (const rule of unit.outDirRules) {
-    for (const [path, file] of matchesOf(rule, outDirOf(rule, outDirs))) {
+    const outDir = outDirOf(rule, outDirs);
+    for (const [path, file] of matchesOf(rule, outDir)) {
       const destination = posix.join(rule.destination, path);
-      const other = sources.get(destination) ?? file;
+      const other = sources.get(destination)?.file ?? file;
       if (other !== file) {
         throw new DynametaError(`two generated files would both be ${quote(destination)}`, {
           location: rule.location,
@@ -26,13 +33,17 @@ export function takeOutDirFiles(
           help: "send one of them to another package",
         });
       }
-      sources.set(destination, file);
+      sources.set(destination, {
+        file,
+        crate: rule.crate,
+        pathInOutDir: relativePosix(outDir, file),
+      });
     }
   }
-  return [...sources].map(([path, source], index) => {
+  return [...sources].map(([path, { file: source, ...origin }], index) => {
     const file = join(directory, `generated-${index}`);
     copyFileSync(source, file, constants.COPYFILE_FICLONE);
-    return { path, content: { file } };
+    return { path, content: { file }, ...origin };
   });
 }
 

@@ -1,8 +1,9 @@
-import { delimiter, dirname, join, sep } from "node:path";
+import { delimiter, dirname, join, sep, win32 } from "node:path";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { isFreeThreaded } from "../platform/abi.ts";
 import { runsOn } from "../platform/file-names.ts";
 import type { PlatformChoice } from "../platform/platform-tags.ts";
+import type { Target } from "../platform/target.ts";
 import type { Interpreter } from "../request.ts";
 
 export interface Pyo3Job extends PlatformChoice {
@@ -16,7 +17,13 @@ export interface Pyo3Plan {
   /** Variables to set; those that are `undefined`, to remove. */
   readonly environment: Environment;
   /** For `writePlanFiles`. */
-  readonly files: readonly { readonly path: string; readonly text: string }[];
+  readonly files: readonly PlanFile[];
+}
+
+export interface PlanFile {
+  readonly path: string;
+  readonly text: string;
+  readonly executable?: boolean;
 }
 
 /** Tells PyO3's build scripts, and others that run Python, which Python the build is for. */
@@ -28,10 +35,15 @@ export function planPyo3(job: Pyo3Job): Pyo3Plan {
   if (interpreter.executable !== "") {
     Object.assign(environment, pythonVariables(interpreter, job.environment));
   }
-  // PyO3 asks the interpreter unless it is cross compiling, which on macOS and Windows it is not.
-  const canAsk =
-    runsOn(interpreter, target) && (!target.isCross || /^(macos|windows)$/.test(target.os));
-  if (canAsk || job.environment.PYO3_CONFIG_FILE) return { environment, files: [] };
+  const runs = runsOn(interpreter, target);
+  if ((runs && !isCrossToPyo3(target)) || job.environment.PYO3_CONFIG_FILE) {
+    return { environment, files: [] };
+  }
+  // A Python that runs, under emulation, has the import library that an older PyO3 links to.
+  if (runs && target.os === "windows" && !job.environment.PYO3_CROSS_LIB_DIR) {
+    const base = interpreter.baseExecutable || interpreter.executable;
+    environment.PYO3_CROSS_LIB_DIR = win32.join(win32.dirname(base), "libs");
+  }
   const { implementation, version, abiFlags } = interpreter;
   if (abiFlags === "") {
     // Not a file: before 0.23, PyO3 would take one literally and overlook its own `abi3` feature.
@@ -43,8 +55,16 @@ export function planPyo3(job: Pyo3Job): Pyo3Plan {
   const path = join(job.targetDirectory, "dynameta", `pyo3-${target.triple}-${python}.txt`);
   return {
     environment: { ...environment, PYO3_CONFIG_FILE: path },
-    files: [{ path, text: describeForPyo3(interpreter, job) }],
+    files: [
+      { path, text: describeForPyo3(interpreter, target, { ...job.environment, ...environment }) },
+    ],
   };
+}
+
+/** PyO3 then asks no interpreter. It goes by rustc's host, whatever this machine can run. */
+function isCrossToPyo3({ isCross, os, arch, host }: Target): boolean {
+  if (!isCross || (os === "macos" && host.os === "macos")) return false;
+  return !(os === "windows" && host.os === "windows" && arch === "i686" && host.arch === "x86_64");
 }
 
 /**
@@ -78,7 +98,11 @@ function implementationName({ implementation }: Interpreter): string {
 }
 
 /** A free-threaded or debug build, which the variables cannot describe to every PyO3. */
-function describeForPyo3(interpreter: Interpreter, { target, environment }: Pyo3Job): string {
+function describeForPyo3(
+  interpreter: Interpreter,
+  target: Target,
+  environment: Environment,
+): string {
   const { version, abiFlags } = interpreter;
   const flags = [
     isFreeThreaded(interpreter) ? "Py_GIL_DISABLED" : [],

@@ -55,7 +55,10 @@ test("Linux and Windows need nothing but PyO3's variables", (t) => {
 });
 
 test("a macOS extension finds Python at run time, and has an install name", (t) => {
-  const { environment, rustcArguments, files } = plan(on(MAC), { interpreter: MAC_PYTHON });
+  const { environment, rustcArguments, files } = plan(on(MAC), {
+    interpreter: MAC_PYTHON,
+    suffix: MAC_PYTHON.extensionSuffix,
+  });
   t.is(environment.CARGO_BUILD_RUSTFLAGS, "-Clink-arg=-undefined -Clink-arg=dynamic_lookup");
   t.is(environment.MACOSX_DEPLOYMENT_TARGET, "11.0");
   t.deepEqual(rustcArguments, [

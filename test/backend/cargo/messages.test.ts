@@ -27,6 +27,6 @@ test("the unit's artifact is found under each form of package id", (t) => {
     ];
     const report = readMessages(lines, unit);
     t.like(report, { artifact: "demo.dll", importLibrary: "demo.dll.lib" });
-    t.deepEqual(report.features.get("pyo3-ffi"), ["abi3"]);
+    t.deepEqual(report.units.find(({ name }) => name === "pyo3-ffi").features, ["abi3"]);
   }
 });
