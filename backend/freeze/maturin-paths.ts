@@ -1,0 +1,197 @@
+/**
+ * We remember where a workspace member lies in its sdist. maturin starts every path from the
+ * pyproject.toml at the top, so each must be written out for it.
+ */
+
+import { basename, join, posix } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { quote } from "../../core/diagnostics/diagnostic.ts";
+import { ancestorsOf, isInside } from "../../core/files/paths.ts";
+import { isTable } from "../../core/files/toml.ts";
+import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
+import type { BuildableProject } from "../../core/resolve/opened.ts";
+import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
+import { textsOf } from "../config/crate.ts";
+import type { BuildContext } from "../request.ts";
+import { Selection } from "../tree/selection.ts";
+import { ProjectTree } from "../tree/walk.ts";
+import { literalGlob } from "./backends.ts";
+import type { Gap } from "./maturin-gaps.ts";
+import { licensePattern } from "./project-table.ts";
+import type { SdistTree } from "./sdist-tree.ts";
+
+export const MATURIN = ["tool", "maturin"];
+
+export class MaturinPaths {
+  readonly gaps: Gap[] = [];
+  readonly #toml: TomlEditor;
+  readonly #sdist: SdistTree;
+  readonly #project: BuildableProject;
+  readonly #plan: BuildPlan;
+  readonly #isMoved: boolean;
+
+  constructor(toml: TomlEditor, sdist: SdistTree, project: BuildableProject, plan: BuildPlan) {
+    this.#toml = toml;
+    this.#sdist = sdist;
+    this.#project = project;
+    this.#plan = plan;
+    this.#isMoved = sdist.top !== project.root;
+  }
+
+  rewrite(unit: RustUnit, context: BuildContext): void {
+    const packages = this.#layout(unit);
+    this.#wheelFiles(packages, context);
+    this.#metadataFiles();
+    if (this.#isMoved) this.#cargoFiles();
+  }
+
+  /** Gives the directories that maturin will pack by itself. */
+  #layout({ crate, product }: RustUnit): string[] {
+    const sdist = this.#sdist;
+    const { tree, settings } = this.#plan;
+    this.#setPath("manifest-path", crate.manifest, "Cargo.toml");
+    if (tree.data !== undefined) this.#setPath("data", tree.data);
+    const sboms = settings.values.sbom?.include?.map((path) => this.#fromTop(path));
+    if (sboms !== undefined) this.#toml.set([...MATURIN, "sbom", "include"], sboms);
+
+    // maturin does not read a hyphen in a project's name as an underscore, as we do.
+    const own = this.#project.project.name.replaceAll("-", "_");
+    const module = settings.values["module-name"] ?? product.module ?? own;
+    const [top = "", inner] = module.split(".");
+    this.#toml.set(
+      [...MATURIN, "module-name"],
+      module === `${top}.${inner}` && top === inner ? top : module,
+    );
+    if (product.kind === "library" && product.stub !== undefined) {
+      this.#copyToTop(product.stub, basename(product.stub));
+    }
+
+    const isMixed = tree.packages.includes(join(tree.pythonRoot, top));
+    if (isMixed) {
+      this.#setPath("python-source", tree.pythonRoot, ".");
+    } else if (this.#isMoved || tree.pythonRoot !== sdist.top) {
+      for (const key of ["python-source", "python-packages"]) this.#toml.remove([...MATURIN, key]);
+      if (sdist.hasDirectory(top) && sdist.get(`${top}/Cargo.toml`) === undefined) {
+        this.gaps.push({ what: `the folder ${quote(top)}, which it would take for the package` });
+      }
+      return [];
+    }
+    const listed = textsOf(this.#toml.get(...MATURIN, "python-packages"));
+    return [...(isMixed ? [top] : []), ...listed].map((name) => join(tree.pythonRoot, name));
+  }
+
+  /** A pattern means something else from the top, so the files that it matched are listed. */
+  #wheelFiles(packages: readonly string[], context: BuildContext): void {
+    const sdist = this.#sdist;
+    const { tree } = this.#plan;
+    const quiet = { ...context, strict: false, onWarning() {} };
+    const wheel = new Selection(new ProjectTree(this.#project, tree, quiet), tree, "wheel");
+    const generated = this.#project.generatedFiles
+      .map(({ path }) => this.#project.files.absolute(path))
+      .filter((file) => tree.packages.some((path) => isInside(path, file)));
+    const isPacked = (file: string): boolean => packages.some((path) => isInside(path, file));
+    const included = new Set(wheel.includedFiles());
+    const unfound = [...generated, ...wheel.packageFiles().filter((file) => !isPacked(file))];
+    const wanted = this.#isMoved
+      ? [...included, ...unfound]
+      : unfound.filter((file) => !included.has(file));
+
+    if (this.#isMoved) {
+      const include = [this.#toml.get(...MATURIN, "include")].flat();
+      const fromOutDir = include.filter((item) => isTable(item) && item.from !== undefined);
+      this.#setList("include", fromOutDir);
+      const files = sdist.entries.map(({ path }) => sdist.fileOf(path));
+      const excluded = files.filter((file) => isPacked(file) && wheel.isExcluded(file));
+      const patterns = excluded.map((file) => `/${literalGlob(sdist.pathOf(file))}`);
+      this.#setList(
+        "exclude",
+        patterns.map((path) => ({ path, format: "wheel" })),
+      );
+    }
+    for (const file of new Set(wanted)) {
+      if (sdist.get(sdist.pathOf(file)) === undefined) continue;
+      const isInPlace = packages.length > 0 && isInside(tree.pythonRoot, file);
+      const path = isInPlace ? sdist.pathOf(file) : wheel.wheelPath(file);
+      if (!isInPlace) this.#copyToTop(file, path);
+      this.#toml.append([...MATURIN, "include"], literalGlob(path));
+    }
+  }
+
+  /** Every licence file is at the top already, under the name that PKG-INFO gives it. */
+  #metadataFiles(): void {
+    const toml = this.#toml;
+    const { licenseFiles, project, files } = this.#project;
+    for (const key of [
+      ["project", "readme"],
+      ["project", "readme", "file"],
+    ]) {
+      const path = toml.get(...key);
+      if (typeof path === "string" && this.#isMoved) toml.set(key, this.#fromTop(path));
+    }
+    const named = toml.get("project", "license", "file");
+    if (typeof named === "string" && project.license !== undefined) {
+      // PKG-INFO has the text, which maturin would not take from a file.
+      toml.set(["project", "license"], project.license, { inline: true });
+    } else if (typeof named === "string" && this.#isMoved) {
+      const [name] = [...licenseFiles].find(([, file]) => file === files.absolute(named)) ?? [];
+      toml.set(["project", "license", "file"], name ?? this.#fromTop(named));
+    }
+    const isAbove = [...licenseFiles.values()].some((file) => !isInside(files.root, file));
+    const isText = typeof named === "string" && project.license !== undefined;
+    if (this.#isMoved || isAbove || isText) {
+      toml.set(["project", "license-files"], [...licenseFiles.keys()].map(licensePattern));
+    }
+  }
+
+  /** We run cargo in the project's directory. maturin runs it at the top. */
+  #cargoFiles(): void {
+    const sdist = this.#sdist;
+    const between = ancestorsOf(this.#project.root)
+      .filter((directory) => directory !== sdist.top && isInside(sdist.top, directory))
+      .map((directory) => sdist.pathOf(directory))
+      .reverse();
+    const firstIn = (directory: string, names: readonly string[]): string[] =>
+      names
+        .map((name) => posix.join(directory, name))
+        .filter((path) => sdist.get(path))
+        .slice(0, 1);
+
+    const configs = between.flatMap((each) =>
+      firstIn(each, [".cargo/config", ".cargo/config.toml"]),
+    );
+    const given = textsOf(this.#toml.get(...MATURIN, "config")).map((item) =>
+      item.includes("=") ? item : this.#fromTop(item),
+    );
+    this.#setList("config", [...configs, ...given]);
+
+    const names = ["rust-toolchain", "rust-toolchain.toml"];
+    const nearest = sdist.get(between.flatMap((each) => firstIn(each, names)).at(-1) ?? "");
+    if (nearest === undefined) return;
+    for (const name of names) sdist.delete(name);
+    sdist.put({ ...nearest, path: basename(nearest.path) });
+  }
+
+  #copyToTop(file: string, path: string): void {
+    const sdist = this.#sdist;
+    const [source, rival] = [sdist.get(sdist.pathOf(file)), sdist.get(path)];
+    if (source === undefined || isDeepStrictEqual(source.content, rival?.content)) return;
+    if (rival === undefined) sdist.put({ ...source, path });
+    else
+      this.gaps.push({ what: `${quote(source.path)} in a wheel, beside another ${quote(path)}` });
+  }
+
+  #fromTop(path: string): string {
+    return this.#sdist.pathOf(this.#project.files.absolute(path));
+  }
+
+  #setPath(key: string, file: string, usual?: string): void {
+    const path = this.#sdist.pathOf(file);
+    const isImplied = path === usual && this.#toml.get(...MATURIN, key) === undefined;
+    if (!isImplied) this.#toml.set([...MATURIN, key], path);
+  }
+
+  #setList(key: string, items: readonly unknown[]): void {
+    if (items.length === 0) this.#toml.remove([...MATURIN, key]);
+    else this.#toml.set([...MATURIN, key], items);
+  }
+}
