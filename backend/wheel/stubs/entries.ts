@@ -1,0 +1,22 @@
+import type { Entry } from "../../archive/entry.ts";
+import type { CompileContext, Compiled } from "../../cargo/compile.ts";
+import type { Library } from "../../config/build-plan.ts";
+import { introspect } from "./introspect.ts";
+
+/** A module's generated stubs, by their paths in the wheel. The layout is maturin's. */
+export async function stubEntries(
+  library: Library,
+  compiled: Compiled,
+  context: CompileContext,
+): Promise<Entry[]> {
+  const name = library.module.split(".").at(-1) ?? "";
+  const path = library.module.replaceAll(".", "/");
+  const stubs = await introspect(compiled, name, context);
+  if (library.standalone) stubs.set("py.typed", "");
+  // With submodules the stubs are a package. Python still imports the extension beside it.
+  const isOneFile = stubs.size === 1;
+  return [...stubs].map(([file, data]) => ({
+    path: isOneFile ? `${path}.pyi` : `${path}/${file}`,
+    content: { data },
+  }));
+}
