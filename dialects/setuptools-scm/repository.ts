@@ -40,7 +40,7 @@ export async function scmRevision(
   const range = description ? `refs/tags/${description.tag}..HEAD` : "HEAD";
   const [distance, { dirty }] = await Promise.all([
     countCommits(repository, counting, range, "--", ...scope),
-    repository.status(scope),
+    repository.status({ paths: scope }),
   ]);
   return { ...known, distance, dirty };
 }

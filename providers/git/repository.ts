@@ -18,13 +18,23 @@ const REDIRECTING_VARIABLE =
 /** A file monitor is a program that the repository names, or a daemon that writes into it. */
 const NO_FILE_MONITOR = ["-c", "core.fsmonitor="];
 
+/** A partial clone fetches the objects that it lacks, by a command from its configuration. */
+const NO_FETCHING = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none" };
+
+const PARTIAL_CLONE_KEYS = "^(remote\\..*\\.promisor|extensions\\.partialclone)$";
+
 export interface GitStatus {
   /** `undefined` before the first commit. */
   readonly commit: string | undefined;
   /** `HEAD` if it is detached. */
   readonly branch: string;
-  /** Whether a tracked file differs from the commit. */
+  /** Whether a tracked file differs from the commit, or an untracked one exists that counts. */
   readonly dirty: boolean;
+}
+
+interface StatusScope {
+  readonly paths?: readonly string[];
+  readonly countsUntracked?: boolean;
 }
 
 export interface GitContext {
@@ -33,7 +43,7 @@ export interface GitContext {
   readonly noExec: boolean;
 }
 
-/** Reads one git repository: never another that the environment names, and never by writing. */
+/** Reads one git repository, never another that the environment names, and leaves its index alone. */
 export class Repository {
   /** The top of the work tree. */
   readonly top: string;
@@ -51,9 +61,8 @@ export class Repository {
       // `--git-dir` would pin the repository too, but it skips git's check of the owner.
       GIT_CEILING_DIRECTORIES: dirname(top),
       GIT_OPTIONAL_LOCKS: "0",
-      // A partial clone would fetch missing objects, by a command from its configuration.
-      GIT_NO_LAZY_FETCH: "1",
-      GIT_ALLOW_PROTOCOL: "none",
+      GIT_TERMINAL_PROMPT: "0",
+      ...(noExec && NO_FETCHING),
       LC_ALL: "C",
     };
   }
@@ -61,7 +70,7 @@ export class Repository {
   /** Git's output. Any failure is an error. */
   async run(args: readonly string[]): Promise<string> {
     const result = await this.attempt(args);
-    if (result.status !== 0) throw this.#failure(result);
+    if (result.status !== 0) throw await this.#failure(result);
     return result.stdout.toString();
   }
 
@@ -75,11 +84,21 @@ export class Repository {
     });
   }
 
-  #failure({ stderr }: ProgramResult): DynametaError {
+  async #failure({ stderr }: ProgramResult): Promise<DynametaError> {
     if (stderr.includes("safe.directory")) {
       return new DynametaError(`git refuses ${quote(this.top)}, because another user owns it`, {
         help: `if you trust it, run \`git config --global --add safe.directory ${shellWord(this.top)}\``,
       });
+    }
+    if ((await this.attempt(["config", "--get-regexp", PARTIAL_CLONE_KEYS])).status === 0) {
+      const cause = this.#noExec ? "--no-exec does not let git" : "git could not";
+      return new DynametaError(
+        `the repository is a partial clone, and ${cause} fetch what it lacks`,
+        {
+          notes: lastLines(stderr),
+          help: "run `git fetch --refetch --no-filter` where the remote can be reached, or give the version with `-C version=X`",
+        },
+      );
     }
     return new DynametaError(`git cannot read the repository at ${quote(this.top)}`, {
       notes: lastLines(stderr),
@@ -88,17 +107,18 @@ export class Repository {
   }
 
   /** One process for three facts. Unlike `git describe --dirty`, it leaves the index alone. */
-  async status(paths: readonly string[] = []): Promise<GitStatus> {
+  async status({ paths = [], countsUntracked = false }: StatusScope = {}): Promise<GitStatus> {
     const output = await this.run([
       ...(this.#noExec ? await this.#flagsAgainstFilters(0) : []),
       ...["status", "--porcelain=v2", "--branch", "--no-ahead-behind"],
-      ...["--untracked-files=no", "--no-renames", "--", ...paths],
+      ...(countsUntracked ? [] : ["--untracked-files=no"]),
+      ...["--no-renames", "--", ...paths],
     ]);
     const branch = /^# branch\.head (.+)$/m.exec(output)?.[1];
     return {
       commit: /^# branch\.oid ([\da-f]+)$/m.exec(output)?.[1],
       branch: branch === undefined || branch === "(detached)" ? "HEAD" : branch,
-      dirty: /^[12u] /m.test(output),
+      dirty: /^[12u?] /m.test(output),
     };
   }
 

@@ -1,4 +1,5 @@
-import { extname, resolve } from "node:path";
+import { readFileSync } from "node:fs";
+import { dirname, extname, resolve } from "node:path";
 import {
   DynametaError,
   defineProvider,
@@ -10,8 +11,11 @@ import {
   relativePosix,
   requireVersion,
   Source,
+  statIfExists,
   type Version,
 } from "../../core/sdk.ts";
+import { Repository } from "./repository.ts";
+import { findWorkTree } from "./work-tree.ts";
 
 /** By suffix. The module has the names that setuptools-scm's has. */
 const TEMPLATES = new Map([
@@ -33,10 +37,11 @@ __commit_id__ = commit_id = {scm_version.short_node!r}
  * so it is the same in a wheel built from the sdist, and no tag or branch name can become code.
  */
 export async function versionFile(
-  { root, project }: Pick<ProviderContext, "root" | "project">,
+  context: ProviderContext<unknown>,
   path: string,
   template: string | undefined,
 ): Promise<GeneratedFile> {
+  const { root, project } = context;
   const target = resolve(root, path);
   if (!isInside(root, target) || target === root) {
     throw new DynametaError(`the version file ${quote(path)} is not inside the project`, {
@@ -49,7 +54,31 @@ export async function versionFile(
       help: "give it one, or name a `.py` or `.txt` file",
     });
   }
-  return { path: relativePosix(root, target), text: await fill(chosen, await project("version")) };
+  const file = {
+    path: relativePosix(root, target),
+    text: await fill(chosen, await project("version")),
+  };
+  if (context.state === "editable") await warnIfTracked(file, context);
+  return file;
+}
+
+/** An editable install writes the file into the tree, where a change makes the checkout dirty. */
+async function warnIfTracked(
+  file: GeneratedFile,
+  context: ProviderContext<unknown>,
+): Promise<void> {
+  const target = resolve(context.root, file.path);
+  const top = findWorkTree(dirname(target));
+  if (top === undefined || !statIfExists(target)?.isFile()) return;
+  if (readFileSync(target, "utf8") === file.text) return;
+  if (!(await new Repository(top, context).tracks(relativePosix(top, target)))) return;
+  context.warn(
+    `git tracks the version file ${quote(file.path)}, which an editable install overwrites`,
+    {
+      notes: ["the checkout then counts as changed, so a tag no longer gives its own version"],
+      help: "take it out of git with `git rm --cached`, and list it in .gitignore",
+    },
+  );
 }
 
 const versionFileProvider = defineProvider<{ path: string; template: string | undefined }>({

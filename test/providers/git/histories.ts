@@ -7,7 +7,7 @@ const START = 1_766_966_400;
 
 /**
  * Makes `root` a repository with a whole history in a few processes. A commit is
- * `{ parents?, tags?, annotated?, time? }`, where parents are indexes and default to the one before.
+ * `{ parents?, tags?, annotated?, message?, time? }`, where parents are indexes and default to the one before.
  * The last commit is HEAD, on `branch`, and holds the files of `root`.
  */
 export function importHistory(root, commits, branch = "main") {
@@ -15,12 +15,12 @@ export function importHistory(root, commits, branch = "main") {
   git(root, "add", "-A");
   const tree = git(root, "write-tree").trim();
   const stream = commits.flatMap((commit, index) => {
-    const { tags = [], annotated = [], time = START + index * 60 } = commit;
+    const { tags = [], annotated = [], message = "", time = START + index * 60 } = commit;
     const parents = commit.parents ?? (index === 0 ? [] : [index - 1]);
     const who = `Test <test@example.org> ${time} +0000`;
     return [
       `reset refs/heads/${branch}\ncommit refs/heads/${branch}\nmark :${index + 1}`,
-      `committer ${who}\ndata <<END\n${index}\nEND`,
+      `committer ${who}\ndata <<END\n${index}\n${message}\nEND`,
       ...parents.map((parent, order) => `${order === 0 ? "from" : "merge"} :${parent + 1}`),
       `M 040000 ${tree} ""\n`,
       ...tags.map((tag) => `reset refs/tags/${tag}\nfrom :${index + 1}\n`),
