@@ -1,6 +1,13 @@
 /** One request to `dynameta_bridge.py`, in a Python process of its own. */
 
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  rmdirSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -46,7 +53,12 @@ export async function callBridge(
   context: ProviderContext<unknown>,
 ): Promise<Reply> {
   const directory = mkdtempSync(join(tmpdir(), "dynameta-plugin-"));
-  const discard = (): void => rmSync(directory, { recursive: true, force: true });
+  const discard = (): void => {
+    // Not `rmSync`, which on Windows leaves a path that is not ASCII in Node 23.0 to 24.13.
+    if (!existsSync(directory)) return;
+    for (const name of readdirSync(directory)) unlinkSync(join(directory, name));
+    rmdirSync(directory);
+  };
   return undoOnSignal(discard, () => callIn(directory, plugin, request, context).finally(discard));
 }
 
