@@ -10,6 +10,7 @@ import {
 import { peopleIn } from "../../providers/text/people.ts";
 import { readTable } from "../shared/computed-source.ts";
 import { allows, PYTHON_SERIES } from "./constraint.ts";
+import { licenseClassifier } from "./license-classifier.ts";
 
 const text = v.optional(v.string());
 const texts = v.optional(v.array(v.string()), []);
@@ -95,7 +96,8 @@ async function classifiers(poetry: Poetry, context: Context): Promise<string[]> 
   const pythons = [...majors, ...known.filter((series) => allows(constraint, series))]
     .sort((a, b) => a.charCodeAt(0) - b.charCodeAt(0))
     .map((version) => `${PYTHON} :: ${version}`);
-  const others = [...new Set([...poetry.classifiers, ...licenseClassifier(poetry, context)])]
+  const forLicense = await licenseClassifier(poetry.license, context);
+  const others = [...new Set([...poetry.classifiers, ...forLicense])]
     .filter((classifier) => !pythons.includes(classifier))
     .sort();
   return [
@@ -103,27 +105,6 @@ async function classifiers(poetry: Poetry, context: Context): Promise<string[]> 
     ...pythons,
     ...others.filter((classifier) => classifier > PYTHON),
   ];
-}
-
-const LICENSE_CLASSIFIERS: readonly [license: RegExp, classifier: string][] = [
-  [/^MIT(?: License)?$/i, "OSI Approved :: MIT License"],
-  [/^Apache(?:-| License )2\.0$/i, "OSI Approved :: Apache Software License"],
-  [/^BSD-[23]-Clause$/i, "OSI Approved :: BSD License"],
-  [/^GPL-2\.0(?:-only)?$/i, "OSI Approved :: GNU General Public License v2 (GPLv2)"],
-  [/^GPL-3\.0(?:-only)?$/i, "OSI Approved :: GNU General Public License v3 (GPLv3)"],
-  [/^GPL-3\.0-or-later$/i, "OSI Approved :: GNU General Public License v3 or later (GPLv3+)"],
-  [/^(?:ISC|MPL-2\.0)$/i, "OSI Approved"],
-  [/^Proprietary$| (?:OR|AND) /i, "Other/Proprietary License"],
-];
-
-function licenseClassifier({ license }: Poetry, context: Context): string[] {
-  if (!license) return [];
-  const classifier = LICENSE_CLASSIFIERS.find(([pattern]) => pattern.test(license))?.[1];
-  if (classifier !== undefined) return [`License :: ${classifier}`];
-  context.warn(`Poetry would add a classifier for the license ${quote(license)}, and we do not`, {
-    help: "make `classifiers` static in `[project]`",
-  });
-  return [];
 }
 
 function urls(poetry: Poetry): unknown {

@@ -1,7 +1,8 @@
 import test from "ava";
 import { requiresPython, specifiersOf } from "../../dialects/poetry/constraint.ts";
 import { docExample } from "../support/docs.ts";
-import { scratchDirectory, writeFiles } from "../support/project.ts";
+import { makeProject, scratchDirectory, writeFiles } from "../support/project.ts";
+import { python } from "../support/python.ts";
 import { failureOf, rendered, resolveDemo } from "../support/resolve.ts";
 
 function demo(lines) {
@@ -123,4 +124,30 @@ test("a Poetry project without [project]", async (t) => {
 test("dependencies that Poetry would use, though not in `dynamic`, give a warning", async (t) => {
   const spec = { ...demo('a = "1"'), backend: "poetry.core.masonry.api", dynamic: [] };
   t.regex(rendered((await resolveDemo(spec)).warnings), /`dependencies` is not dynamic/);
+});
+
+test("the classifier of a licence is the one that Poetry adds", async (t) => {
+  const texts = ["MIT", "GPL-2.0+", "GPL-3.0-or-later", "LGPL-3.0-only", "AGPL-3.0", "Unlicense"];
+  const licenses = [
+    ...[...texts, "LGPL-2.1", "BSD", "GPLv3", "Apache 2.0"].map((text) => `{ text = "${text}" }`),
+    ...['"MIT"', '{ file = "LICENSE" }'],
+  ];
+  const roots = licenses.map((license) =>
+    makeProject({
+      backend: "poetry.core.masonry.api",
+      dynamic: ["classifiers"],
+      project: `requires-python = ">=3.13"\nlicense = ${license}`,
+      tool: '[tool.poetry]\nclassifiers = ["Topic :: Utilities"]',
+      files: { LICENSE: "MIT License\n\nTerms\n" },
+    }),
+  );
+  const real = python(
+    `from pathlib import Path
+from poetry.core.factory import Factory
+return [Factory().create_poetry(Path(root)).package.all_classifiers for root in data]`,
+    roots,
+  );
+  for (const [index, root] of roots.entries()) {
+    t.deepEqual((await resolveDemo(root)).project.classifiers, real[index], licenses[index]);
+  }
 });
