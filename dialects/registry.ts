@@ -1,6 +1,6 @@
 import type { AnyProvider, Registry } from "../core/sdk.ts";
 import { enclosingRoots } from "../providers/boundary.ts";
-import { omitsLicenseText, selectDialects } from "./tools.ts";
+import { allowsUnmatchedLicenseFiles, omitsLicenseText, selectDialects } from "./tools.ts";
 
 /** Each is imported on first use, so that a project pays only for what it configures. */
 const BUILT_INS: Record<string, () => Promise<{ default: AnyProvider }>> = {
@@ -27,5 +27,6 @@ export const registry: Registry = {
   },
   dialects: selectDialects,
   omitsLicenseText,
+  allowsUnmatchedLicenseFiles,
   enclosingRoots,
 };

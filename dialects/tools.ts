@@ -3,40 +3,53 @@ import { dynamicMetadata } from "./dynamic-metadata/tool.ts";
 import { flit } from "./flit/tool.ts";
 import { hatch } from "./hatch/tool.ts";
 import { cargoFallback, maturin } from "./maturin/tool.ts";
+import { mesonPython } from "./meson/tool.ts";
+import { pbr } from "./pbr/tool.ts";
 import { pdm } from "./pdm/tool.ts";
 import { poetry } from "./poetry/tool.ts";
+import { poetryDynamicVersioning } from "./poetry-dynamic-versioning/tool.ts";
 import { scikitBuild } from "./scikit-build/tool.ts";
 import { setuptools } from "./setuptools/tool.ts";
+import { setuptoolsGitVersioning } from "./setuptools-git-versioning/tool.ts";
 import { setuptoolsScm } from "./setuptools-scm/tool.ts";
 import { hasTool, requires, type Tool } from "./shared/tool.ts";
-import { versionPlugins } from "./version-plugin.ts";
+import { unknownPlugins } from "./unknown/tool.ts";
+import { versioneer } from "./versioneer/tool.ts";
+import { versioningit } from "./versioningit/tool.ts";
 
-const foreignBackend: Tool = {
+const unknownBackend: Tool = {
   name: "unknown",
   applies: ({ pyproject }) => namedBuilder(pyproject) === undefined,
-  load: () => import("./foreign-backend.ts"),
+  load: () => import("./unknown/backend.ts"),
 };
 
 /** Every tool whose configuration is read, in order of precedence. */
 const TOOLS: readonly Tool[] = [
   dynamicMetadata,
   maturin,
+  versioningit,
+  setuptoolsGitVersioning,
+  versioneer,
   setuptoolsScm,
+  pbr,
+  unknownPlugins,
   setuptools,
   hatch,
   scikitBuild,
   pdm,
   flit,
-  versionPlugins,
+  poetryDynamicVersioning,
   poetry,
-  foreignBackend,
+  mesonPython,
+  unknownBackend,
   cargoFallback,
 ];
 
 /** The dialects that apply to a project, in order. No other is even imported. */
 export async function selectDialects(given: DialectContext): Promise<Dialect[]> {
   const builder = builderOf(given.pyproject);
-  const context = { ...given, builder };
+  const reads = (name: string) => TOOLS.some(({ requirement }) => requirement === name);
+  const context = { ...given, builder, reads };
   const selected: Dialect[] = [];
   for (const { readBy, applies, load } of TOOLS) {
     const isRead = builder === "dynameta" || (readBy?.includes(builder) ?? true);
@@ -54,16 +67,16 @@ export function builderOf(pyproject: TomlDocument): string {
 function namedBuilder(pyproject: TomlDocument): string | undefined {
   const backend = pyproject.get("build-system", "build-backend");
   const [module = ""] = typeof backend === "string" ? backend.split(":") : ["dynameta"];
-  return module === "dynameta"
-    ? module
-    : TOOLS.find((tool) => tool.backends?.includes(module))?.name;
+  if (module === "dynameta") return module;
+  const tool = TOOLS.find(({ backends }) => backends?.includes(module));
+  return tool?.wraps ?? tool?.name;
 }
 
 /** The tool behind a backend in the project's own tree, as far as its requirements tell. */
 function wrappedBuilder(pyproject: TomlDocument): string | undefined {
   if (pyproject.get("build-system", "backend-path") === undefined) return undefined;
   const required = TOOLS.filter(
-    (tool) => tool.backends && requires({ pyproject }, tool.requirement),
+    (tool) => tool.backends && !tool.wraps && requires({ pyproject }, tool.requirement),
   );
   // Build scripts under the other backends need setuptools too.
   return (required.find((tool) => tool !== setuptools) ?? required[0])?.name;
@@ -75,4 +88,9 @@ export function omitsLicenseText(pyproject: TomlDocument): boolean {
   return TOOLS.filter((tool) => tool.omitsLicenseText).some(({ name }) =>
     builder === "dynameta" ? hasTool({ pyproject }, name) : builder === name,
   );
+}
+
+export function allowsUnmatchedLicenseFiles(pyproject: TomlDocument): boolean {
+  const builder = builderOf(pyproject);
+  return TOOLS.some((tool) => tool.name === builder && tool.allowsUnmatchedLicenseFiles);
 }

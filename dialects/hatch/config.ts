@@ -1,5 +1,12 @@
 import { resolve } from "node:path";
-import { type DialectContext, type KeyPath, type Location, TomlDocument } from "../../core/sdk.ts";
+import { type KeyPath, type Location, TomlDocument } from "../../core/sdk.ts";
+import type { ToolContext } from "../shared/tool.ts";
+
+/** The tables of the hooks that run when a wheel is built. */
+export const BUILD_HOOKS = [
+  ["tool", "hatch", "build", "hooks"],
+  ["tool", "hatch", "build", "targets", "wheel", "hooks"],
+];
 
 /** `pyproject.toml` as hatch sees it: each table of `hatch.toml` replaces one of `[tool.hatch]`. */
 class OverlaidDocument extends TomlDocument {
@@ -29,7 +36,7 @@ class OverlaidDocument extends TomlDocument {
   }
 }
 
-export async function withHatchToml(context: DialectContext): Promise<DialectContext> {
+export async function withHatchToml(context: ToolContext): Promise<ToolContext> {
   if (!(await context.exists("hatch.toml"))) return context;
   const text = await context.readText("hatch.toml");
   const overlay = new TomlDocument(text, resolve(context.root, "hatch.toml"));

@@ -1,7 +1,7 @@
-import { type DialectContext, FIELDS, type Field, quote, type Rule } from "../../core/sdk.ts";
+import { FIELDS, type Field, quote, type Rule } from "../../core/sdk.ts";
 import { needsRunning } from "../shared/needs-running.ts";
-import type { ToolDialect } from "../shared/tool.ts";
-import { withHatchToml } from "./config.ts";
+import type { ToolContext, ToolDialect } from "../shared/tool.ts";
+import { BUILD_HOOKS, withHatchToml } from "./config.ts";
 
 const HOOKS = ["tool", "hatch", "metadata", "hooks"];
 
@@ -17,7 +17,7 @@ const hatch: ToolDialect = async (given) => {
       byField.set(field, own);
     }
   }
-  if (given.builder === "hatch" && byField.size > 0) {
+  if (context.builder === "hatch" && byField.size > 0) {
     // hatchling leaves empty what its hooks do not fill.
     for (const field of FIELDS.filter((each) => !byField.has(each))) {
       byField.set(field, [{ field, sources: [], optional: true }]);
@@ -27,12 +27,17 @@ const hatch: ToolDialect = async (given) => {
     const { versionRule } = await import("./version.ts");
     byField.set("version", [await versionRule(context)]);
   }
+  const hasBuildHooks = BUILD_HOOKS.some((path) => context.pyproject.table(...path));
+  if (context.builder === "hatch" && hasBuildHooks) {
+    const { buildHookRules } = await import("./unread-hooks.ts");
+    for (const rule of await buildHookRules(context)) byField.set(rule.field, [rule]);
+  }
   return [...byField.values()].flat();
 };
 
 export default hatch;
 
-async function hookRules(hook: string, context: DialectContext): Promise<Rule[]> {
+async function hookRules(hook: string, context: ToolContext): Promise<Rule[]> {
   const path = [...HOOKS, hook];
   switch (hook) {
     case "fancy-pypi-readme": {
@@ -45,10 +50,17 @@ async function hookRules(hook: string, context: DialectContext): Promise<Rule[]>
       return (await import("./nodejs.ts")).nodejsRules(context, path);
     case "vcs":
       return (await import("./vcs-urls.ts")).vcsUrlRules(context, path);
+    case "uv-dynamic-versioning": {
+      const { metadataHookRules } = await import("../uv-dynamic-versioning/metadata-hook.ts");
+      return metadataHookRules(context, path);
+    }
     default: {
       const location = context.pyproject.locateKey(...path);
       const cause = `hatch's ${quote(hook)} metadata hook`;
-      return FIELDS.map((field) => needsRunning(field, cause, location));
+      const { staticFieldRules } = await import("./unread-hooks.ts");
+      const changed = context.builder === "hatch" ? await staticFieldRules(context, path) : [];
+      const others = FIELDS.filter((field) => !changed.some((rule) => rule.field === field));
+      return [...changed, ...others.map((field) => needsRunning(field, cause, location))];
     }
   }
 }

@@ -5,7 +5,14 @@ export const hatch: Tool = {
   backends: ["hatchling.build", "hatchling.ouroboros"],
   requirement: "hatchling",
   readBy: ["hatch"],
+  allowsUnmatchedLicenseFiles: true,
   applies: (context) =>
-    hasTool(context, "hatch.version", "hatch.metadata.hooks") || context.exists("hatch.toml"),
+    hasTool(
+      context,
+      "hatch.version",
+      "hatch.metadata.hooks",
+      "hatch.build.hooks",
+      "hatch.build.targets.wheel.hooks",
+    ) || context.exists("hatch.toml"),
   load: () => import("./dialect.ts"),
 };

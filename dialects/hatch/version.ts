@@ -9,6 +9,7 @@ import {
 } from "../../core/sdk.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
 import { needsRunning } from "../shared/needs-running.ts";
+import { BUILD_HOOKS } from "./config.ts";
 
 const TABLE = ["tool", "hatch", "version"];
 const DEFAULT_PATTERN = `(?i)^(?:__version__|VERSION) *= *(['"])v?(?P<version>.+?)\\1`;
@@ -46,11 +47,11 @@ async function sourceRule(context: DialectContext): Promise<Rule> {
     case "vcs":
       return rule(await vcsSource(context));
     case "uv-dynamic-versioning": {
-      const { dunamaiSource } = await import("../dunamai/source.ts");
-      const place = pyproject.locate("tool", source);
-      const known = dunamaiSource(pyproject.table("tool", source) ?? {}, place);
-      return known ? rule(known) : needsRunning("version", `${source} with these settings`, place);
+      const { uvVersionSource } = await import("../uv-dynamic-versioning/version-source.ts");
+      return rule(uvVersionSource(pyproject));
     }
+    case "versioningit":
+      return rule(await (await import("../versioningit/source.ts")).versioningitSource(context));
     default: {
       const cause = `hatch's ${quote(source)} version source`;
       return needsRunning("version", cause, pyproject.locate(...TABLE, "source"));
@@ -98,11 +99,6 @@ async function vcsSource(context: DialectContext): Promise<Source> {
   const locateOption = (path: KeyPath) => pyproject.locate(...TABLE, "raw-options", ...path);
   return scmSource(options, pyproject.locate(...TABLE), locateOption);
 }
-
-const BUILD_HOOKS = [
-  ["tool", "hatch", "build", "hooks"],
-  ["tool", "hatch", "build", "targets", "wheel", "hooks"],
-];
 
 /** The build hooks that write the version into a file. */
 const WRITERS = [

@@ -9,6 +9,9 @@ const VERSION = ["tool", "pdm", "version"];
 const BUILD = ["tool", "pdm", "build"];
 const DEFAULT_PATTERN = `^(?:__version__|VERSION)\\s*=\\s*["'](.+?)["']\\s*(?:#.*)?$`;
 
+/** A hook reaches `[project]` through `context.config.metadata` or `context.config.data`. */
+const METADATA_ACCESS = /\bconfig\.(metadata|data)\b|=\s*\w+\.config\s*$/m;
+
 const text = v.optional(v.string());
 const texts = v.optional(v.array(v.string()), []);
 const buildSchema = v.object({
@@ -30,9 +33,14 @@ const pdm: ToolDialect = async (context) => {
   if (context.builder !== "pdm") return rules;
   const hook = readTable(context.pyproject, BUILD, buildSchema)["custom-hook"];
   if (!(await context.exists(hook))) return rules;
+  const { hookFileRules } = await import("../shared/hook-file.ts");
+  const changed = await hookFileRules(context, { path: hook, access: METADATA_ACCESS });
   const location = { file: resolve(context.root, hook) };
-  const left = FIELDS.filter((field) => field !== "version" || !hasVersion);
-  return [...rules, ...left.map((field) => needsRunning(field, quote(hook), location))];
+  return FIELDS.map(
+    (field) =>
+      [...changed, ...rules].find((rule) => rule.field === field) ??
+      needsRunning(field, quote(hook), location),
+  );
 };
 
 export default pdm;

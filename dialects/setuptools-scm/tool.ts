@@ -2,6 +2,7 @@ import { hasTool, requires, type Tool } from "../shared/tool.ts";
 
 export const setuptoolsScm: Tool = {
   name: "setuptools-scm",
+  requirement: "setuptools-scm",
   readBy: ["setuptools"],
   applies: (context) =>
     context.wants("version") &&

@@ -8,6 +8,8 @@ import {
 export interface ToolContext extends DialectContext {
   /** The name of the tool that builds the project: `dynameta` if none is named, or `unknown`. */
   readonly builder: string;
+  /** Whether a package of this normalised name is one of the tools that are read. */
+  reads(requirement: string): boolean;
 }
 
 export type ToolDialect = (context: ToolContext) => Rule[] | Promise<Rule[]>;
@@ -17,12 +19,16 @@ export interface Tool {
   readonly name: string;
   /** The modules of its build backend, if it has one. */
   readonly backends?: readonly string[];
+  /** The tool whose backend that is at heart, if this one is a plugin. */
+  readonly wraps?: string;
   /** Its name in `build-system.requires`. */
   readonly requirement?: string;
   /** The builders that read its configuration, besides dynameta; by default, all. */
   readonly readBy?: readonly string[];
   /** For `license = { file = ... }` it writes a `License-File`, and no `License`. */
   readonly omitsLicenseText?: boolean;
+  /** It accepts a pattern in `license-files` that matches nothing. */
+  readonly allowsUnmatchedLicenseFiles?: boolean;
   applies(context: ToolContext): boolean | Promise<boolean>;
   load(): Promise<{ default: ToolDialect }>;
 }
@@ -38,8 +44,12 @@ export function hasTool({ pyproject }: Configured, ...tables: string[]): boolean
 export function buildRequires({ pyproject }: Configured): { name: string; text: string }[] {
   return [pyproject.get("build-system", "requires") ?? []].flat().map((item) => {
     const text = String(item).trim();
-    return { name: normalizeName(/^[\w.-]*/.exec(text)?.[0] ?? ""), text };
+    return { name: requirementName(text), text };
   });
+}
+
+export function requirementName(text: string): string {
+  return normalizeName(/^[\w.-]*/.exec(text.trim())?.[0] ?? "");
 }
 
 export function requires(context: Configured, name: string | undefined): boolean {

@@ -39,7 +39,8 @@ test("an unknown backend or plugin is an error, and not Cargo's version", async 
   const failure = await failureOf(demo("mesonpy", EVERY_TABLE));
   t.regex(failure, /`version` cannot be known without running the backend `mesonpy`/);
   t.regex(failure, /pyproject\.toml:3.*tool\.dynameta\.dynamic/s);
-  t.regex(await failureOf(demo("dynameta", "[tool.versioningit]")), /running versioningit/);
+  const ownMethod = '[tool.versioningit]\nvcs.method = { module = "m", value = "f" }';
+  t.regex(await failureOf(demo("dynameta", ownMethod)), /running versioningit/);
   t.is((await resolveDemo({ backend: "mesonpy" })).project.version, "1.0");
 });
 

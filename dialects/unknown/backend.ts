@@ -1,6 +1,6 @@
-import { FIELDS, quote } from "../core/sdk.ts";
-import { needsRunning } from "./shared/needs-running.ts";
-import type { ToolDialect } from "./shared/tool.ts";
+import { FIELDS, quote } from "../../core/sdk.ts";
+import { needsRunning } from "../shared/needs-running.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 
 /** What a backend that we do not know fills in, beyond any tool that it wraps, only it can say. */
 const foreignBackend: ToolDialect = (context) => {
