@@ -1,6 +1,8 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
+import { type CargoConfig, effectiveValue, readCargoConfig } from "../cargo/config.ts";
+import { chooseDriver, missingDriver } from "../cargo/driver.ts";
 import { findTarget, type Target } from "../platform/target.ts";
 import type { Interpreter } from "../request.ts";
 import { missingRust } from "./cargo.ts";
@@ -49,12 +51,29 @@ export async function checkPrerequisites(check: PrerequisiteCheck): Promise<void
 
 async function missingToolchain(check: PrerequisiteCheck, target: Target): Promise<Missing[]> {
   const { cargoArguments = [] } = check;
-  const mayNameLinker = cargoArguments.some((argument) => /^--config|linker/.test(argument));
-  const found = await Promise.all([
-    missingRustTargets(check, target, cargoArguments),
-    mayNameLinker || check.zig ? [] : missingLinker(check, target),
-  ]);
-  return found.flat();
+  const choice = { ...check, target };
+  const driver = await missingDriver(choice);
+  const config = readCargoConfig(check, cargoArguments);
+  if (hidesItsTools(check, config)) return driver;
+  const libraries = await missingRustTargets(check, target, config, cargoArguments);
+  const bringsLinker =
+    chooseDriver(choice).kind !== "cargo" ||
+    cargoArguments.some((argument) => /^--config|linker/.test(argument));
+  const linker = bringsLinker
+    ? []
+    : await missingLinker(check, target, config, libraries.length === 0);
+  return [...libraries, ...driver, ...linker];
+}
+
+/** Whether cargo, or the rustc that it runs, may be another than we would ask: even in a container. */
+function hidesItsTools(place: Place, config: CargoConfig): boolean {
+  const { CARGO, RUSTC_WRAPPER } = place.environment;
+  const wrapper = RUSTC_WRAPPER ?? effectiveValue(config, place, "build", "rustc-wrapper");
+  return (
+    !/(^|[/\\])cargo(\.exe)?$/.test(CARGO || "cargo") ||
+    !/^$|sccache/.test(String(wrapper ?? "")) ||
+    effectiveValue(config, place, "build", "rustc") !== undefined
+  );
 }
 
 function missingCommands(commands: readonly string[], place: Place): Missing[] {

@@ -1,13 +1,13 @@
 import { writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { join } from "node:path";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { valueAt } from "../../core/files/toml.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
 import {
   type CargoConfig,
+  configProgram,
   configValue,
-  readCargoConfig,
   targetsThatSet,
   targetVariable,
 } from "../cargo/config.ts";
@@ -18,14 +18,27 @@ import type { Missing } from "./schema.ts";
 
 const NOT_FOUND = /linker `.*` not found|No developer tools were found/;
 
-/** Only a linker that is certainly missing is reported: a doubt must not stop a build. */
-export async function missingLinker(place: Place, target: Target): Promise<Missing[]> {
-  const config = readCargoConfig(place);
+/**
+ * Only a linker that is certainly missing is reported: a doubt must not stop a build. Without the
+ * target's standard library there can be no trial, but then the build is lost in any case.
+ */
+export async function missingLinker(
+  place: Place,
+  target: Target,
+  config: CargoConfig,
+  canTry: boolean,
+): Promise<Missing[]> {
   if (isChosenElsewhere(place, config)) return [];
   const cargoTarget = target.cargoTargets[0] && parseTriple(target.cargoTargets[0]).triple;
-  const configured = configuredLinker(cargoTarget ?? target.triple, place, config);
+  const configured = configProgram(config, place, "target", cargoTarget ?? target.triple, "linker");
   if (configured === undefined && cargoTarget && target.isCross) {
-    return missingCrossLinker(place, target, cargoTarget, config);
+    if (!/^(linux|macos|windows)$/.test(target.os)) return [];
+    const links = canTry
+      ? await linksByDefault(place, cargoTarget, config)
+      : mayLinkByDefault(place, target);
+    const driver = target.variant === "msvc" ? "install cargo-xwin" : "pass `--zig`";
+    const remedy = `${driver}, or name one in ${targetVariable(cargoTarget, "linker")}`;
+    return links ? [] : [{ what: `a linker for ${target.triple}`, remedy }];
   }
   const linker = configured ?? usualLinker(target);
   if (linker === undefined) return [];
@@ -37,20 +50,19 @@ export async function missingLinker(place: Place, target: Target): Promise<Missi
 }
 
 /** The host's `cc` is there, but seldom links for another platform. Only a trial can tell. */
-async function missingCrossLinker(
-  place: Place,
-  target: Target,
-  triple: string,
-  config: CargoConfig,
-): Promise<Missing[]> {
-  if (!/^(linux|macos|windows)$/.test(target.os)) return [];
+async function linksByDefault(place: Place, triple: string, config: CargoConfig): Promise<boolean> {
   const complaint = (await tryLinking(place, triple, undefined)) ?? "";
   // The trial runs without the user's flags, which may be what makes `cc` fit.
   const fails = /linking with `.*` failed/.test(complaint) && rustflagsOf(place, config) === "";
-  if (!fails && !NOT_FOUND.test(complaint)) return [];
-  const driver = target.variant === "msvc" ? "install cargo-xwin" : "pass `--zig`";
-  const remedy = `${driver}, or name one in ${targetVariable(triple, "linker")}`;
-  return [{ what: `a linker for ${target.triple}`, remedy }];
+  return !fails && !NOT_FOUND.test(complaint);
+}
+
+function mayLinkByDefault(place: Place, { os, arch, variant, host }: Target): boolean {
+  if (os === "windows" && variant !== "msvc") {
+    return findProgram(`${arch}-w64-mingw32-gcc`, place) !== undefined;
+  }
+  const fitsGcc = arch === host.arch || (arch === "i686" && host.arch === "x86_64");
+  return os === host.os && (os !== "linux" || fitsGcc);
 }
 
 function rustflagsOf({ environment }: Place, config: CargoConfig): string {
@@ -66,31 +78,13 @@ function rustflagsOf({ environment }: Place, config: CargoConfig): string {
   return flags.join(" ").trim();
 }
 
-/** Flags, `cfg(...)` tables, included files and wrappers can each bring a linker that we don't see. */
+/** Flags, `cfg(...)` tables and another PATH can each bring a linker that we don't see. */
 function isChosenElsewhere(place: Place, config: CargoConfig): boolean {
-  const { environment } = place;
-  const wrappers = [
-    environment.RUSTC_WRAPPER ?? configValue(config, "build", "rustc-wrapper"),
-    environment.CARGO?.replace(/^(.*[/\\])?cargo(\.exe)?$/, ""),
-  ];
   return (
     /linker|link-self-contained/.test(rustflagsOf(place, config)) ||
-    wrappers.some((wrapper) => wrapper && !/sccache/.test(String(wrapper))) ||
     targetsThatSet(config, "linker").some((name) => name.startsWith("cfg(")) ||
-    [["include"], ["env", "PATH"], ["build", "rustc"]].some((path) => configValue(config, ...path))
+    configValue(config, "env", "PATH") !== undefined
   );
-}
-
-function configuredLinker(triple: string, place: Place, config: CargoConfig): string | undefined {
-  const variable = place.environment[targetVariable(triple, "linker")];
-  if (variable) return variable;
-  for (const { file, data } of config) {
-    const linker = valueAt(data, ["target", triple, "linker"]);
-    if (typeof linker !== "string") continue;
-    // A path starts from the folder that holds `.cargo`.
-    return /[/\\]/.test(linker) ? resolve(dirname(dirname(file)), linker) : linker;
-  }
-  return undefined;
 }
 
 function usualLinker({ os, variant }: Target): string | undefined {

@@ -3,7 +3,7 @@ import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { statIfExists } from "../../core/files/project-files.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
-import { readCargoConfig } from "../cargo/config.ts";
+import type { CargoConfig } from "../cargo/config.ts";
 import type { Target } from "../platform/target.ts";
 import { parseTriple } from "../platform/triple.ts";
 import type { Missing } from "./schema.ts";
@@ -12,27 +12,30 @@ import type { Missing } from "./schema.ts";
 export async function missingRustTargets(
   place: Place,
   { cargoTargets, host }: Target,
+  config: CargoConfig,
   cargoArguments: readonly string[],
 ): Promise<Missing[]> {
   const triples = cargoTargets
     .flatMap((name) => (name === undefined ? [] : parseTriple(name).triple))
     .filter((triple) => triple !== host.triple);
-  if (triples.length === 0 || mayHaveOtherLibrary(place, cargoArguments)) return [];
+  if (triples.length === 0 || mayHaveOtherLibrary(place, config, cargoArguments)) return [];
   return (await Promise.all(triples.map((triple) => missingLibrary(place, triple)))).flat();
 }
 
-/** Cargo can build the library itself, or run a rustc that we don't see, even in a container. */
-function mayHaveOtherLibrary(place: Place, cargoArguments: readonly string[]): boolean {
-  const { environment } = place;
+/** Cargo can build the library itself, and rustc can be told to look elsewhere. */
+function mayHaveOtherLibrary(
+  { environment }: Place,
+  config: CargoConfig,
+  cargoArguments: readonly string[],
+): boolean {
   const settings = [
     ...cargoArguments,
     ...Object.entries(environment)
       .filter(([name]) => /^CARGO_|RUSTFLAGS$/.test(name))
       .flat(),
-    ...readCargoConfig(place).map(({ data }) => JSON.stringify(data)),
+    ...config.map(({ data }) => JSON.stringify(data)),
   ];
-  const isCargo = /(^|[/\\])cargo(-zigbuild|-xwin)?(\.exe)?$/.test(environment.CARGO || "cargo");
-  return !isCargo || /build[-_]std|--sysroot|"rustc":|CARGO_BUILD_RUSTC /i.test(settings.join(" "));
+  return /build[-_]std|--sysroot/i.test(settings.join(" "));
 }
 
 async function missingLibrary(place: Place, triple: string): Promise<Missing[]> {

@@ -136,18 +136,25 @@ esac`;
     "powerpc64-unknown-linux-gnu.2.17",
     "s390x-unknown-linux-gnu",
     "i686-unknown-linux-gnu",
-    "x86_64-unknown-linux-gun",
+    triple.replace("gnu", "gun"),
   ];
   const targets = await Promise.all(names.map((requested) => findTarget({ ...HERE, requested })));
   const environment = { ...process.env, RUSTC };
   const { notes } = await t.throwsAsync(check(environment, { targets }));
   t.deepEqual(notes, [
     "missing the Rust target powerpc64-unknown-linux-gnu: run `rustup target add powerpc64-unknown-linux-gnu`",
+    "missing a linker for powerpc64-unknown-linux-gnu: pass `--zig`, or name one in CARGO_TARGET_POWERPC64_UNKNOWN_LINUX_GNU_LINKER",
     "missing a linker for s390x-unknown-linux-gnu: pass `--zig`, or name one in CARGO_TARGET_S390X_UNKNOWN_LINUX_GNU_LINKER",
-    "missing the Rust target x86_64-unknown-linux-gun: rustc knows no such target; `rustc --print target-list` has the names",
+    `missing the Rust target ${names[4]}: rustc knows no such target; \`rustc --print target-list\` has the names`,
   ]);
   const buildsStd = { target: targets[1], cargoArguments: ["-Zbuild-std"] };
   t.deepEqual(await missing(environment, buildsStd), []);
+  t.deepEqual(await missing({ ...environment, RUSTC_WRAPPER: "env" }, { targets }), []);
+  const noZig = { ...having("cargo", "rustc"), RUSTC };
+  t.deepEqual(await missing(noZig, { targets: targets.slice(2, 4), zig: true }), [
+    "`cargo-zigbuild`, to link with zig",
+    "`zig`, to link with zig",
+  ]);
   const withFlags = { ...environment, RUSTFLAGS: "-Clink-arg=-B/cross" };
   t.deepEqual(await missing(withFlags, { target: targets[2] }), []);
 });
