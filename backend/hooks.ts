@@ -29,9 +29,10 @@ const HOOKS = {
 };
 
 async function requiresForSdist(request: HookRequest): Promise<string[]> {
-  const { buildRequirements, openProject } = await import("../dialects/resolve.ts");
+  const { buildRequirements } = await import("../dialects/resolve.ts");
+  const { openForBuild } = await import("./tree/open.ts");
   const { path, settings, environment, interpreter: python } = request;
-  return buildRequirements(openProject(path), { state: "sdist", settings, environment, python });
+  return buildRequirements(openForBuild(path), { state: "sdist", settings, environment, python });
 }
 
 async function requiresForWheel(request: HookRequest): Promise<string[]> {

@@ -1,6 +1,6 @@
 import { COMPILE_FLAGS } from "../backend/config/flags.ts";
 import { readBuildCommand } from "./building.ts";
-import { type Command, PROJECT_OPTIONS } from "./command.ts";
+import { type Command, PROJECT_OPTIONS, UsageError } from "./command.ts";
 
 export default {
   summary: "Install the project as an editable into the active environment",
@@ -11,11 +11,20 @@ export default {
     uv: { help: "Install with uv (the default in an environment that has no pip)" },
     "pip-path": { value: "FILE", help: "Install with this pip" },
     "skip-install": { help: "Only put the extension into the source tree" },
+    rebuild: { help: "Rebuild an extension on import whenever its Rust code has changed" },
     ...PROJECT_OPTIONS,
     ...COMPILE_FLAGS,
   },
   async run(args) {
-    const { request, flags } = readBuildCommand(args, ".");
+    const { request: given, flags } = readBuildCommand(args, ".");
+    if (args.has("rebuild") && args.has("skip-install")) {
+      throw new UsageError(
+        "`--rebuild` needs an install, to put its import hook in",
+        "leave out `--skip-install`",
+      );
+    }
+    const rebuild = args.has("rebuild") && { "editable-rebuild": "true" };
+    const request = { ...given, settings: { ...given.settings, ...rebuild } };
     const list = (name: string): string[] => args.values(name).flatMap((text) => text.split(","));
     await (await import("../backend/wheel/editable/develop.ts")).develop(request, {
       flags,

@@ -1,5 +1,6 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
+import { COMPRESSION_METHODS } from "../archive/compression.ts";
 import type { BuildRequest } from "../request.ts";
 
 export const BINDINGS = ["pyo3", "pyo3-ffi", "cffi", "uniffi", "bin"] as const;
@@ -35,10 +36,10 @@ export const COMPILE_FLAGS = {
   "generate-stubs": { help: "Write type stubs from what PyO3 embeds in the binary" },
   "compression-method": {
     value: "METHOD",
-    choices: ["deflated", "stored", "bzip2", "zstd"],
-    help: "How the wheel is compressed: deflated or stored",
+    choices: COMPRESSION_METHODS,
+    help: "How the wheel is compressed: deflated, stored, bzip2 or zstd",
   },
-  "compression-level": { value: "N", help: "From 0, the fastest, to 9, the smallest" },
+  "compression-level": { value: "N", help: "The method's level; for deflated, from 0 to 9" },
   "compression-enable-large-file-support": { help: "No effect: Zip64 is used where it is needed" },
   locked: { help: "Require that Cargo.lock is up to date" },
   frozen: { help: "Both --locked and --offline" },

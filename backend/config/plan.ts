@@ -29,7 +29,7 @@ export async function planBuild(
   const settings = await readSettings(opened, facts, warn);
   const flags =
     state === "sdist"
-      ? {}
+      ? resolvingFlags(givenFlags)
       : {
           ...variableFlags(request.environment),
           ...(await readBuildArguments(request)),
@@ -40,6 +40,11 @@ export async function planBuild(
   const { units, layout } = await planUnits(opened, request, { settings, flags, editable, warn });
   const tree = await treePlanOf(opened, request, { settings, flags, units, layout, warn });
   return { settings, flags, units, tree, auditwheel: auditModeOf(settings, flags) };
+}
+
+/** An sdist compiles nothing, but cargo may have to lock or vendor its dependencies. */
+function resolvingFlags({ offline, frozen, config }: BuildFlags = {}): BuildFlags {
+  return { offline, frozen, config };
 }
 
 /** The flags that maturin also reads from variables. */

@@ -30,7 +30,8 @@ export async function treePlanOf(
   planned: Planned,
 ): Promise<TreePlan> {
   const { settings, flags, units, layout } = planned;
-  const firstCrate = units[0]?.crate;
+  const [first] = units;
+  const place = { directory: opened.root, environment: request.environment };
   const leftovers = readEditableRecord(opened.root).map(
     (path): FilePattern => ({
       pattern: `/${path.replace(/[*?[\]\\ ]/g, "\\$&")}`,
@@ -51,12 +52,7 @@ export async function treePlanOf(
     stubs: [...(layout?.stub === undefined ? [] : [layout.stub]), ...sbomFiles(opened, settings)],
     manifests: [...new Set(units.map((unit) => unit.crate.manifest))],
     sdistGenerator: settings.values["sdist-generator"] ?? "cargo",
-    targetDirectory:
-      firstCrate &&
-      targetDirectoryOf(firstCrate, flags, {
-        directory: opened.root,
-        environment: request.environment,
-      }),
+    targetDirectory: first && targetDirectoryOf(first.crate, flags, place, first.cargoArguments),
   };
 }
 

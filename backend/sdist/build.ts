@@ -8,6 +8,7 @@ import { writeTarball } from "../archive/tar.ts";
 import { noteCheckout } from "../cargo/checkouts.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
+import type { BuildFlags } from "../config/flags.ts";
 import { planBuild } from "../config/plan.ts";
 import type { BuildContext, BuildRequest } from "../request.ts";
 import { openForBuild } from "../tree/open.ts";
@@ -30,6 +31,7 @@ export async function buildSdist(request: BuildRequest): Promise<string> {
 export async function buildSdistOf(
   opened: OpenedProject,
   request: BuildRequest,
+  flags?: BuildFlags,
 ): Promise<BuiltSdist> {
   if (statIfExists(opened.pyproject.file) === undefined) {
     throw new DynametaError("an sdist needs a pyproject.toml, to name its build backend", {
@@ -37,7 +39,7 @@ export async function buildSdistOf(
       help: "add one with a `[build-system]` table, or build only a wheel with `--wheel`",
     });
   }
-  const plan = await planBuild(opened, request, { state: "sdist" });
+  const plan = await planBuild(opened, request, { state: "sdist", flags });
   const project = await resolveForBuild(opened, {
     ...request,
     state: "sdist",

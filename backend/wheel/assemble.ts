@@ -3,7 +3,7 @@ import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "../archive/entry.ts";
 import { writeWheel } from "../archive/wheel.ts";
 import { sbomFiles } from "../config/tree-plan.ts";
-import { commonAbi } from "../platform/abi.ts";
+import { type Abi, commonAbi } from "../platform/abi.ts";
 import type { Audited } from "../platform/audit.ts";
 import { wheelTags } from "../platform/tags.ts";
 import { warnerOf } from "../request.ts";
@@ -14,8 +14,13 @@ import type { CompiledWheel } from "./compile.ts";
 import { stemOf, wheelFileEntry } from "./dist-info.ts";
 import type { WheelPlan } from "./plan.ts";
 
-/** Writes the wheel, and returns its path. */
-export async function assembleWheel(compiled: CompiledWheel): Promise<string> {
+export interface AssembledWheel {
+  readonly path: string;
+  /** The Pythons that can use it. */
+  readonly abi: Abi;
+}
+
+export async function assembleWheel(compiled: CompiledWheel): Promise<AssembledWheel> {
   const { plan, native } = compiled;
   const { project, metadata, context, editable } = plan;
   const parts = native?.parts ?? [];
@@ -33,7 +38,8 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<string> {
   if (contents.length === 0) noteEmptiness(plan);
 
   const { platforms, repair } = await audit(contents, compiled);
-  const tags = wheelTags(commonAbi(parts.map(({ abi }) => abi)), platforms);
+  const abi = commonAbi(parts.map((part) => part.abi));
+  const tags = wheelTags(abi, platforms);
   const sboms = sbomFiles(project, plan.settings).map((file) => ({
     path: `sboms/${basename(file)}`,
     content: { file },
@@ -42,17 +48,21 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<string> {
   const described = [...metadata, ...sboms, wheelFileEntry(tags.expanded, parts.length === 0)].map(
     (entry) => ({ ...entry, path: `${distInfo}/${entry.path}` }),
   );
+  const interpreter = native?.context.interpreter ?? plan.interpreter;
+  const python = interpreter?.executable || undefined;
+  const archiveOptions = { ...context, distInfo, compression: plan.compression, python };
   const write = async (directory: string): Promise<string> => {
     const path = join(directory, `${stem}-${tags.compressed}.whl`);
-    await writeWheel(path, [...contents, ...described], { ...context, distInfo });
+    await writeWheel(path, [...contents, ...described], archiveOptions);
     return path;
   };
-  if (repair === undefined) return write(context.outputDirectory);
-  return (await import("../platform/repair.ts")).repairWheel(repair, write, {
+  if (repair === undefined) return { path: await write(context.outputDirectory), abi };
+  const path = await (await import("../platform/repair.ts")).repairWheel(repair, write, {
     ...context,
-    interpreter: native?.context.interpreter,
+    interpreter,
     libraryDirectories: parts.flatMap((part) => part.libraryDirectories),
   });
+  return { path, abi };
 }
 
 function noteEmptiness({ project, units, settings, context }: WheelPlan): void {

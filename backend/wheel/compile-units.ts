@@ -14,18 +14,24 @@ export interface Native {
   /** An optional unit that failed has none. */
   readonly parts: readonly NativePart[];
   readonly context: NativeContext;
+  /** In milliseconds since 1970. Cargo may have missed a change that came later. */
+  readonly startedAt: number;
 }
 
 export async function compileUnits(plan: WheelPlan, scratch: string): Promise<Native> {
   const context = await contextOf(plan, scratch);
-  const { strictness } = plan;
+  const { strictness, auditwheel } = plan;
+  if (auditwheel === "repair" && !plan.editable) {
+    (await import("../platform/repair.ts")).findRepairTool({ ...context, auditwheel });
+  }
   const mayFail = (unit: RustUnit): boolean => unit.optional && strictness === undefined;
   const explained = (error: unknown, units: readonly RustUnit[]): unknown =>
     isFailure(error) && strictness !== undefined && units.every((unit) => unit.optional)
       ? withNotes(error, [`it is optional, but ${strictness}`])
       : error;
 
-  const check = (units: readonly RustUnit[]) => checkUnits(units, plan, context);
+  const check = (units: readonly RustUnit[]) =>
+    checkUnits(units, plan, [context.target], context.interpreter);
   const unchecked = plan.units.filter((unit) => canCheckLater(unit, plan, context));
   const required = plan.units.filter((unit) => !mayFail(unit));
   await check(required.filter((unit) => !unchecked.includes(unit))).catch((error) => {
@@ -44,6 +50,7 @@ export async function compileUnits(plan: WheelPlan, scratch: string): Promise<Na
     noteBuilt(unit, context);
     return part;
   };
+  const startedAt = Date.now();
   const parts: NativePart[] = [];
   // Those that the wheel cannot do without go first, so that no time is spent on a lost build.
   for (const unit of [...required, ...plan.units.filter(mayFail)]) {
@@ -54,14 +61,15 @@ export async function compileUnits(plan: WheelPlan, scratch: string): Promise<Na
       warnOfLoss(unit, error, plan);
     }
   }
-  return { parts, context };
+  return { parts, context, startedAt };
 }
 
 async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContext> {
   const { project, settings, flags, units, cargoPlace: place } = plan;
   const choice = { ...place, requested: flags.target?.[0] };
   let { interpreter } = plan;
-  if (interpreter === undefined && units.some(needsPython)) {
+  const usesPython = units.some(needsPython);
+  if (interpreter === undefined && usesPython) {
     const { findInterpreter } = await import("../platform/interpreter.ts");
     interpreter = await findInterpreter({ ...place, target: await findTarget(choice) });
   }
@@ -72,7 +80,8 @@ async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContex
     },
   );
   const { name, version } = project.project;
-  const forCargo = {
+  return {
+    ...place,
     project: {
       name,
       version,
@@ -81,11 +90,7 @@ async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContex
     settings: settings.values,
     crates: units.map((unit) => unit.crate),
     warn: warnerOf(plan.context),
-  };
-  return {
-    ...place,
-    ...forCargo,
-    target: await findTarget({ ...choice, interpreter }),
+    target: await findTarget({ ...choice, interpreter, usesPython }),
     interpreter,
     flags,
     editable: plan.editable,

@@ -1,4 +1,5 @@
-import { basename, posix } from "node:path";
+import { readdirSync, statSync } from "node:fs";
+import { basename, join, posix } from "node:path";
 import type { Entry } from "../archive/entry.ts";
 import { type CompileContext, type Compiled, compileUnit } from "../cargo/compile.ts";
 import type { Executable, Library, RustUnit } from "../config/build-plan.ts";
@@ -12,7 +13,7 @@ export interface NativeContext extends CompileContext {
 }
 
 /** What one unit adds to the wheel. */
-export interface NativePart extends Pick<Compiled, "abi" | "outDirFiles" | "libraryDirectories"> {
+export interface NativePart extends Compiled {
   readonly unit: RustUnit;
   readonly binaries: readonly Binary[];
   /** The files that make a binary usable from Python. */
@@ -28,7 +29,18 @@ export async function buildNativePart(unit: RustUnit, context: NativeContext): P
     product.kind === "executable"
       ? placeExecutable(product, compiled, context)
       : await placeLibrary(unit, product, compiled, context);
-  return { ...compiled, ...placed, unit };
+  const debugInfo = placed.binaries.flatMap(({ path }) =>
+    compiled.debugInfo.flatMap((file) => entriesOf(file, posix.dirname(path))),
+  );
+  return { ...compiled, ...placed, glue: [...placed.glue, ...debugInfo], unit };
+}
+
+/** A `.dSYM` is a folder. */
+function entriesOf(path: string, directory: string): Entry[] {
+  const inWheel = posix.join(directory, basename(path));
+  if (!statSync(path).isDirectory())
+    return [{ path: inWheel, content: { file: path }, executable: false }];
+  return readdirSync(path).flatMap((name) => entriesOf(join(path, name), inWheel));
 }
 
 function placeExecutable(product: Executable, { file }: Compiled, context: NativeContext): Placed {

@@ -3,10 +3,11 @@ import { relativePosix } from "../../core/files/project-files.ts";
 import type { Place } from "../../core/process/find.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
+import { type Compression, compressionOf } from "../archive/compression.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import type { BuildFlags } from "../config/flags.ts";
 import { planBuild } from "../config/plan.ts";
-import type { BuildContext, BuildRequest, Interpreter } from "../request.ts";
+import { type BuildContext, type BuildRequest, type Interpreter, warnerOf } from "../request.ts";
 import type { ResolvedWheel } from "./resolve.ts";
 import { whyStrict } from "./strictness.ts";
 
@@ -14,8 +15,6 @@ export interface WheelRequest extends BuildRequest {
   /** The `.dist-info` directory from `prepareMetadata`, which the wheel must repeat. */
   readonly metadataDirectory?: string | undefined;
   readonly flags?: BuildFlags | undefined;
-  /** Where cargo runs, and so finds its configuration and toolchain. By default, the project. */
-  readonly cargoDirectory?: string | undefined;
 }
 
 /** All that is decided about one wheel before cargo runs. No later stage sees the request. */
@@ -24,6 +23,7 @@ export interface WheelPlan extends ResolvedWheel, BuildPlan {
   readonly caller: BuildRequest["caller"];
   readonly editable: boolean;
   readonly cargoPlace: Place;
+  readonly compression: Compression;
   /** Unless one was given, it is looked for when a unit needs it. */
   readonly interpreter: Interpreter | undefined;
   /** Why no failure may be forgiven, if none may. */
@@ -40,6 +40,7 @@ export async function planWheel(
   const { outputDirectory, environment, strict, onWarning, onStatus, editable = false } = request;
   const options = { state: editable ? "editable" : "wheel", flags: request.flags } as const;
   const first = await planBuild(project, request, options);
+  const { flags } = first;
   refuseOtherCrate(project, first);
   const retry = first.settings.retries
     ? await planBuild(project, { ...request, onWarning() {} }, { ...options, failed: true })
@@ -53,7 +54,12 @@ export async function planWheel(
     context: { outputDirectory, environment, strict, onWarning, onStatus },
     caller: request.caller,
     editable,
-    cargoPlace: { directory: request.cargoDirectory ?? project.root, environment },
+    cargoPlace: { directory: project.root, environment },
+    compression: compressionOf(
+      flags["compression-method"],
+      flags["compression-level"],
+      warnerOf(request),
+    ),
     interpreter: request.interpreter,
     strictness: whyStrict(request),
     retry: differs ? retry : undefined,

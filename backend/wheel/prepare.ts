@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { openProject } from "../../dialects/resolve.ts";
 import { writeDirectory } from "../archive/directory.ts";
 import type { BuildRequest } from "../request.ts";
+import { openForBuild } from "../tree/open.ts";
 import { stemOf } from "./dist-info.ts";
 import { resolveWheel } from "./resolve.ts";
 
@@ -11,7 +11,7 @@ import { resolveWheel } from "./resolve.ts";
  */
 export async function prepareMetadata(request: BuildRequest): Promise<string> {
   const state = request.editable ? "metadata_editable" : "metadata_wheel";
-  const { project, metadata } = await resolveWheel(openProject(request.path), request, state);
+  const { project, metadata } = await resolveWheel(openForBuild(request.path), request, state);
   const directory = join(request.outputDirectory, `${stemOf(project.project)}.dist-info`);
   await writeDirectory(directory, metadata);
   return directory;

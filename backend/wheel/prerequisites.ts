@@ -3,23 +3,32 @@ import { join } from "node:path";
 import { targetDirectoryOf } from "../cargo/target-directory.ts";
 import { writeError } from "../cleanup.ts";
 import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
+import type { Target } from "../platform/target.ts";
+import type { Interpreter } from "../request.ts";
 import type { NativeContext } from "./native.ts";
 import type { WheelPlan } from "./plan.ts";
 
 /** Throws one error for all that this machine lacks to build `units`. */
 export async function checkUnits(
   units: readonly RustUnit[],
-  { project: { project, pyproject }, settings }: WheelPlan,
-  { directory, environment, target }: NativeContext,
+  { project: { project, pyproject }, settings, flags, cargoPlace }: WheelPlan,
+  targets: Target[],
+  interpreter: Interpreter | undefined,
 ): Promise<void> {
   if (units.length === 0) return;
   await (await import("../prerequisites/check.ts")).checkPrerequisites({
-    directory,
-    environment: Object.assign({}, environment, ...units.map((unit) => unit.environment)),
+    directory: cargoPlace.directory,
+    environment: Object.assign(
+      {},
+      cargoPlace.environment,
+      ...units.map((unit) => unit.environment),
+    ),
     project,
     pyproject,
     declared: settings.values.prerequisites,
-    target,
+    targets,
+    interpreter,
+    zig: flags.zig ?? settings.values.zig,
     rustVersions: units.flatMap((unit) =>
       [unit.crate.rustVersion ?? [], unit.rustVersion ?? []].flat(),
     ),
@@ -48,11 +57,19 @@ export function noteBuilt(unit: RustUnit, context: NativeContext): void {
   }
 }
 
-function stampOf({ crate, environment }: RustUnit, context: NativeContext) {
+function stampOf({ crate, environment, cargoArguments }: RustUnit, context: NativeContext) {
   const place = { ...context, environment: { ...context.environment, ...environment } };
-  const directory = join(targetDirectoryOf(crate, context.flags, place), "dynameta");
+  const directory = join(
+    targetDirectoryOf(crate, context.flags, place, cargoArguments),
+    "dynameta",
+  );
   return {
     file: join(directory, `${encodeURIComponent(crate.name)}.built`),
-    text: JSON.stringify([crate.manifest, crate.rustVersion, context.target.triple]),
+    text: JSON.stringify([
+      crate.manifest,
+      crate.rustVersion,
+      context.target.triple,
+      context.flags.zig ?? context.settings?.zig,
+    ]),
   };
 }

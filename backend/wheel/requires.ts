@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
-import { buildRequirements, openProject } from "../../dialects/resolve.ts";
+import { buildRequirements } from "../../dialects/resolve.ts";
 import type { RustUnit } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import { planBuild } from "../config/plan.ts";
 import type { BuildRequest } from "../request.ts";
+import { openForBuild } from "../tree/open.ts";
 
 /** The extra `dynameta[zig]` names the same. */
 const ZIG_PACKAGES = ["cargo-zigbuild", "ziglang"];
@@ -12,7 +13,7 @@ const ZIG_PACKAGES = ["cargo-zigbuild", "ziglang"];
 /** What a frontend must install before it asks for a wheel or its metadata. */
 export async function wheelRequirements(request: BuildRequest): Promise<string[]> {
   const state = request.editable ? "editable" : "wheel";
-  const opened = openProject(request.path);
+  const opened = openForBuild(request.path);
   // The build that follows gives every warning, and once is enough.
   const quiet = { ...request, onWarning: () => {} };
   const python = request.interpreter;

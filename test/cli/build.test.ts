@@ -27,7 +27,7 @@ test.serial("build makes the wheel from the sdist, in the project's target direc
 
   // The checkout still builds, but its sdist no longer does.
   writeFiles(root, { ".gitignore": "secret.rs", "secret.rs": "" });
-  appendFileSync(join(root, "src/lib.rs"), 'include!("../secret.rs");');
+  appendFileSync(join(root, "src/lib.rs"), 'include!(concat!("../", "secret.rs"));');
   t.is(run(["build", "-i", tool("python")], root).status, 1);
   t.is(run(["build", "--wheel", "-i", tool("python")], root).status, 0);
 });
@@ -68,7 +68,7 @@ test.serial("build takes maturin's flags, with paths from the current directory"
 test.serial("wrong usage is exit status 2", (t) => {
   const root = scratchDirectory();
   t.like(run(["build", "-i", "a", "b", "c"], root), { status: 2, stdout: "" });
-  t.like(run(["build", "--zig"], root), { status: 2 });
+  t.like(run(["build", "--zag"], root), { status: 2 });
   t.like(run(["build", "--auditwheel", "maybe"], root), { status: 2 });
 });
 

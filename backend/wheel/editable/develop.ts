@@ -7,12 +7,12 @@ import { readTextFile, statIfExists } from "../../../core/files/project-files.ts
 import { findProgram, type Place } from "../../../core/process/find.ts";
 import { runProgram } from "../../../core/process/run.ts";
 import { isValidName } from "../../../core/standards/names.ts";
-import { openProject } from "../../../dialects/resolve.ts";
 import { writeInPlace } from "../../archive/directory.ts";
 import { withTemporaryDirectory } from "../../cleanup.ts";
 import type { BuildFlags } from "../../config/flags.ts";
 import { findInterpreter } from "../../platform/interpreter.ts";
 import type { BuildRequest, Interpreter } from "../../request.ts";
+import { openForBuild } from "../../tree/open.ts";
 import { buildWheel } from "../build.ts";
 
 interface DevelopOptions {
@@ -32,7 +32,7 @@ interface Installer {
 
 /** Builds the editable wheel here, so that the environment needs no dynameta of its own. */
 export async function develop(request: BuildRequest, options: DevelopOptions): Promise<void> {
-  const { pyproject } = openProject(request.path);
+  const { pyproject } = openForBuild(request.path);
   const root = dirname(pyproject.file);
   const place = { directory: root, environment: request.environment };
   const invalid = [...options.extras, ...options.groups].find((name) => !isValidName(name));

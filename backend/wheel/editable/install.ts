@@ -1,9 +1,8 @@
-import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isInside, relativePosix, statIfExists } from "../../../core/files/project-files.ts";
 import { writeInPlace } from "../../archive/directory.ts";
 import type { Entry } from "../../archive/entry.ts";
-import { writeError } from "../../cleanup.ts";
+import { remove } from "../../cleanup.ts";
 import { editableRecordEntries, readEditableRecord } from "../../config/editable-record.ts";
 import type { TreePlan } from "../../tree/plan.ts";
 import { packageDirectory } from "../../tree/setuptools/layout.ts";
@@ -50,7 +49,10 @@ export async function installEditable(compiled: CompiledWheel): Promise<Entry[]>
   const outdated = [...earlier].filter((file) => !inTree.has(file) && isInPackage(file, compiled));
   for (const file of [...outdated, ...shadowingModules(compiled, inTree)]) remove(file);
   await writeRecord(project.root, new Set(recorded), new Set([...earlier, ...recorded]));
-  return inWheel;
+  if (native === undefined || !plan.settings.values["editable-rebuild"]) return inWheel;
+  const { rebuilderEntries } = await import("./rebuild.ts");
+  const locate = (path: string) => treePathOf(path, plan.tree);
+  return [...inWheel, ...(await rebuilderEntries(plan, native, locate))];
 }
 
 /** Where a path of the wheel lies in the source tree, if it is inside one of the packages. */
@@ -99,12 +101,4 @@ async function writeRecord(
   if (files.size === present.size) return;
   const paths = [...files].map((file) => relativePosix(root, file));
   await writeInPlace(root, editableRecordEntries(paths));
-}
-
-function remove(file: string): void {
-  try {
-    rmSync(file, { force: true });
-  } catch (error) {
-    throw writeError(error, file);
-  }
 }

@@ -1,12 +1,13 @@
-import { readdirSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
 import { parseFlags } from "../../../backend/config/flags.ts";
 import { findInterpreter } from "../../../backend/platform/interpreter.ts";
 import { buildWheel } from "../../../backend/wheel/build.ts";
 import { QUICK_CARGO, tinyExtension } from "../../support/cargo.ts";
-import { attempt, freshVenv, succeed } from "../../support/packages.ts";
+import { freshVenv, succeed } from "../../support/packages.ts";
 import { ENVIRONMENT, makeProject, scratchDirectory } from "../../support/project.ts";
 import { python, tool } from "../../support/python.ts";
+import { otherPythons } from "../../support/pythons.ts";
 import { rendered } from "../../support/resolve.ts";
 
 const environment = {
@@ -84,35 +85,17 @@ export function tinyProject({ tool: settings = "", files = {}, crate = {}, ...re
   });
 }
 
-/** A CPython of another minor version than the tests', from 3.9 on. */
+/** A CPython of another minor version than the tests'. */
 export function otherPython() {
-  const pyenv = attempt("sh", ["-c", "pyenv root"]).stdout.trim();
-  const versions = pyenv === "" ? [] : namesIn(join(pyenv, "versions"));
-  const folders = [
-    ...versions.map((each) => join(each, "bin")),
-    ...environment.PATH.split(delimiter),
-  ];
-  const own = interpreter.version[1];
-  const check = `import sys, venv; assert 9 <= sys.version_info[1] != ${own}`;
-  const found = folders
-    .flatMap(namesIn)
-    .filter((file) => /python3\.\d+$/.test(file))
-    .find((file) => attempt(file, ["-c", check]).status === 0);
-  if (found !== undefined) return found;
-
-  const version = own === 12 ? "3.13" : "3.12";
-  const env = { UV_PYTHON_INSTALL_DIR: join(dirname(tool("python")), "../../pythons") };
-  const download = attempt(tool("uv"), ["python", "install", "--no-bin", version], { env });
-  if (download.status !== 0) {
-    throw new Error(`this test needs a second Python: put one on PATH\n${download.output}`);
-  }
-  return succeed(tool("uv"), ["python", "find", version], { env }).stdout.trim();
+  return otherPythons(1)[0];
 }
 
-function namesIn(directory) {
-  try {
-    return readdirSync(directory).map((name) => join(directory, name));
-  } catch {
-    return [];
-  }
+/** For the variable CARGO: the real cargo, behind a count of the times that it is asked to compile. */
+export function cargoSpy() {
+  const path = join(scratchDirectory("spy"), "cargo");
+  writeFileSync(path, '#!/bin/sh\n[ "$1" = rustc ] && echo >> "$0.log"\nexec cargo "$@"\n', {
+    mode: 0o755,
+  });
+  writeFileSync(`${path}.log`, "");
+  return { path, compiles: () => readFileSync(`${path}.log`, "utf8").length };
 }
