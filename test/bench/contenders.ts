@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { succeed, wheelDirectory } from "../support/packages.ts";
+import { frontendEnvironment, succeed, wheelDirectory } from "../support/packages.ts";
 import { ENVIRONMENT, REPOSITORY, scratchDirectory } from "../support/project.ts";
 import { tool } from "../support/python.ts";
 
@@ -24,6 +24,7 @@ export const SHARED_ENVIRONMENT = {
   NODE_EXTRA_CA_CERTS: undefined,
   // A code cache grows with the projects that it has served, so each run starts its own.
   XDG_CACHE_HOME: scratchDirectory("cache"),
+  DYNAMETA_CACHE_DIR: scratchDirectory("builds"),
 };
 
 /** As uv calls a hook. pip's and build's way imports more, which would narrow every ratio. */
@@ -83,4 +84,17 @@ export function hookCommand(name, hook, project) {
 
 export function nodeCommand(name, args, cwd) {
   return { name, argv: [process.execPath, ...args], cwd, env: SHARED_ENVIRONMENT };
+}
+
+/** Variables with which an isolated build finds either backend, and asks no index while it is timed. */
+export function isolatedEnvironment() {
+  const directory = join(HOME, "wheels");
+  if (!existsSync(directory)) succeed(tool("pip"), ["download", "--dest", directory, "maturin"]);
+  return {
+    ...SHARED_ENVIRONMENT,
+    ...frontendEnvironment(directory),
+    UV_NO_CACHE: undefined,
+    UV_CACHE_DIR: scratchDirectory("uv"),
+    CARGO_TARGET_DIR: undefined,
+  };
 }

@@ -20,22 +20,28 @@ export function sample(commands, runs) {
   return JSON.parse(printed);
 }
 
-/** Each command's figures. No row times rustc, so a run that compiles would make a ratio false. */
+/** Each command's figures, where a run that compiled anything would make a ratio false. */
 export function measure(commands, runs) {
   return sample(commands, runs).map((samples, index) => {
-    const { name } = commands[index];
-    const [crate] = samples.flatMap(({ output }) => compiledCrates(output));
-    if (crate !== undefined) {
-      throw new Error(`${name} compiled ${crate} in a timed run: is another benchmark running?`);
-    }
-    const times = samples.map((each) => each.milliseconds);
-    const cpuTimes = samples.map((each) => each.cpuMilliseconds);
-    return {
-      name,
-      median: quantile(times, 0.5),
-      quartiles: [quantile(times, 0.25), quantile(times, 0.75)],
-      cpu: quantile(cpuTimes, 0.5),
-      megabytes: Math.max(...samples.map((each) => each.peakBytes)) / 1e6,
-    };
+    const timing = summarize(commands[index].name, samples);
+    const [crate] = timing.crates;
+    if (crate === undefined) return timing;
+    throw new Error(
+      `${timing.name} compiled ${crate} in a timed run: is another benchmark running?`,
+    );
   });
+}
+
+/** `crates` are those that any of the runs compiled. */
+export function summarize(name, samples) {
+  const times = samples.map((each) => each.milliseconds);
+  const cpuTimes = samples.map((each) => each.cpuMilliseconds);
+  return {
+    name,
+    median: quantile(times, 0.5),
+    quartiles: [quantile(times, 0.25), quantile(times, 0.75)],
+    cpu: quantile(cpuTimes, 0.5),
+    megabytes: Math.max(...samples.map((each) => each.peakBytes)) / 1e6,
+    crates: [...new Set(samples.flatMap(({ output }) => compiledCrates(output)))],
+  };
 }

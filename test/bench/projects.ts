@@ -201,3 +201,22 @@ pub fn ${name}(items: &[u32]) -> usize {
 `,
   );
 }
+
+/** The PyO3 project, with its version from git where the backend can do that. */
+export function taggedProject(backend) {
+  const files = extensionFiles(backend, "tagged");
+  if (backend === "dynameta") {
+    files["pyproject.toml"] +=
+      '[tool.dynameta]\ncrate-version = "project"\ndynamic.version = { git = true }\n';
+  }
+  return repository(files, lock);
+}
+
+export function manyModulesProject(backend) {
+  const files = extensionFiles(backend, "wide");
+  for (let index = 1; index < 500; index++) {
+    files["src/lib.rs"] += `pub mod m${index};\n`;
+    files[`src/m${index}.rs`] = `pub const NUMBER: u32 = ${index};\n`;
+  }
+  return repository(files, lock);
+}

@@ -5,26 +5,28 @@ import { join } from "node:path";
 import { succeed } from "../support/packages.ts";
 import { COMMAND, scratchDirectory } from "../support/project.ts";
 import { hookCommand, nodeCommand } from "./contenders.ts";
+import { editableImport } from "./editable-import.ts";
 import { assertEquivalent, assertMetadata, productBytes } from "./equivalence.ts";
 import { emptyNode, packingAlone, twoGitCalls } from "./floors.ts";
 import { isolatedRebuilds } from "./isolated.ts";
 import { measure, sample } from "./measure.ts";
 import * as projects from "./projects.ts";
+import * as rebuilds from "./rebuilds.ts";
 
 function outputOf({ argv: [program, ...args], cwd, env }) {
   return succeed(program, args, { cwd, env }).stdout;
 }
 
+function withoutCodeCache(command) {
+  const env = { ...command.env, NODE_DISABLE_COMPILE_CACHE: "1" };
+  return { ...command, name: "no code cache", env };
+}
+
 function againstEmptyNode(project, limit, runs, floors = []) {
   const ours = nodeCommand("dynameta", [COMMAND, "metadata"], project);
-  const uncached = {
-    ...ours,
-    name: "no code cache",
-    env: { ...ours.env, NODE_DISABLE_COMPILE_CACHE: "1" },
-  };
   assertMetadata(outputOf(ours));
   const timings = measure(
-    [ours, emptyNode(project), uncached, ...floors.map((floor) => floor(project))],
+    [ours, emptyNode(project), withoutCodeCache(ours), ...floors.map((floor) => floor(project))],
     runs,
   );
   const value = timings[0].median / timings[1].median;
@@ -75,7 +77,42 @@ function manyProjects(runs) {
 
 const PREPARE = "prepare_metadata_for_build_wheel";
 
+function singleCrateSdist(runs) {
+  const { commands } = againstBackends("build_sdist", projects.pyo3Project, { maturin: 0.6 }, 1);
+  const timings = measure([...commands, withoutCodeCache(commands[0])], runs);
+  const [ours, theirs, uncached] = timings.map(({ median }) => median);
+  const targets = [
+    { what: "time / maturin", value: ours / theirs, limit: 0.6 },
+    { what: "with no code cache, time / maturin", value: uncached / theirs, limit: 0.75 },
+  ];
+  return { timings, targets };
+}
+
 export const ROWS = {
+  "second-uv": {
+    title: "uv build (sdist, then wheel) of a PyO3 project",
+    run: (runs = 2) => rebuilds.secondUvBuild(runs),
+  },
+  "second-build": {
+    title: "python -m build (sdist, then wheel) of a PyO3 project",
+    run: (runs = 1) => rebuilds.secondBuildBuild(runs),
+  },
+  "second-real": {
+    title: "uv build of nh3, a real project with many dependencies",
+    run: (runs = 1) => rebuilds.secondBuildOfRealProject(runs),
+  },
+  "three-pythons": {
+    title: "a round of uv build --wheel over three Pythons",
+    run: (runs = 1) => rebuilds.threePythons(runs),
+  },
+  "editable-import": {
+    title: "importing an editable of 500 Rust files, with nothing changed",
+    run: (runs = 41) => editableImport(runs),
+  },
+  "sdist-crate": {
+    title: "build_sdist, a single crate",
+    run: (runs = 21) => singleCrateSdist(runs),
+  },
   "metadata-file": {
     title: "dynameta metadata, file providers",
     run: (runs = 61) =>

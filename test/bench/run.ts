@@ -21,8 +21,8 @@ function describeMachine() {
 function timingLine({ name, median, quartiles, cpu, megabytes }) {
   const spread = `(quartiles ${quartiles.map((value) => value.toFixed(1)).join(" to ")})`;
   const cells = [
-    name.padEnd(16),
-    `${median.toFixed(1)} ms`.padStart(10),
+    name.padEnd(20),
+    `${median.toFixed(1)} ms`.padStart(11),
     spread.padEnd(29),
     `${cpu.toFixed(1)} ms CPU`.padStart(14),
     `${megabytes.toFixed(0)} MB`.padStart(7),
