@@ -1,8 +1,7 @@
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "../archive/entry.ts";
 import { writeWheel } from "../archive/wheel.ts";
-import { sbomFiles } from "../config/tree-plan.ts";
 import { type Abi, commonAbi } from "../platform/abi.ts";
 import type { Audited } from "../platform/audit.ts";
 import { wheelTags } from "../platform/tags.ts";
@@ -12,6 +11,7 @@ import { joinEntries } from "./built-entries.ts";
 import { refuseCommandClashes } from "./commands.ts";
 import type { CompiledWheel } from "./compile.ts";
 import { stemOf, wheelFileEntry } from "./dist-info.ts";
+import { takeInventory } from "./inventory.ts";
 import type { WheelPlan } from "./plan.ts";
 
 export interface AssembledWheel {
@@ -40,14 +40,13 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<AssembledW
   const { platforms, repair } = await audit(contents, compiled);
   const abi = commonAbi(parts.map((part) => part.abi));
   const tags = wheelTags(abi, platforms);
-  const sboms = sbomFiles(project, plan.settings).map((file) => ({
-    path: `sboms/${basename(file)}`,
-    content: { file },
-  }));
+  const inventory = await takeInventory(compiled);
   const distInfo = `${stem}.dist-info`;
-  const described = [...metadata, ...sboms, wheelFileEntry(tags.expanded, parts.length === 0)].map(
-    (entry) => ({ ...entry, path: `${distInfo}/${entry.path}` }),
-  );
+  const described = [
+    ...metadata,
+    ...inventory.entries,
+    wheelFileEntry(tags.expanded, parts.length === 0),
+  ].map((entry) => ({ ...entry, path: `${distInfo}/${entry.path}` }));
   const interpreter = native?.context.interpreter ?? plan.interpreter;
   const python = interpreter?.executable || undefined;
   const archiveOptions = { ...context, distInfo, compression: plan.compression, python };
@@ -61,6 +60,12 @@ export async function assembleWheel(compiled: CompiledWheel): Promise<AssembledW
     ...context,
     interpreter,
     libraryDirectories: parts.flatMap((part) => part.libraryDirectories),
+  });
+  await (await import("./sbom/vendored.ts")).describeRepair(path, {
+    ...archiveOptions,
+    contents,
+    sboms: inventory.sboms,
+    describesLibraries: plan.settings.values.sbom?.auditwheel !== false,
   });
   return { path, abi };
 }

@@ -19,7 +19,12 @@ export async function buildWheel(given: WheelRequest): Promise<string> {
   return (await makeWheel(plan)).path;
 }
 
-export function makeWheel(plan: WheelPlan): Promise<AssembledWheel> {
+export async function makeWheel(plan: WheelPlan): Promise<AssembledWheel> {
+  if (plan.pgoDirectory === undefined) return compileAndAssemble(plan);
+  return (await import("./pgo.ts")).buildWithPgo(plan, plan.pgoDirectory, compileAndAssemble);
+}
+
+function compileAndAssemble(plan: WheelPlan): Promise<AssembledWheel> {
   return withTemporaryDirectory(async (scratch) => {
     const compiled = await compileWheel(plan, scratch);
     const { settings } = compiled.plan;

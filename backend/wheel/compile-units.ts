@@ -94,6 +94,7 @@ async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContex
     interpreter,
     flags,
     editable: plan.editable,
+    rustflags: plan.rustflags,
     deploymentTargets: Object.fromEntries(deploymentTargets),
     sdistRoot: project.sdistRoot,
     scratch,

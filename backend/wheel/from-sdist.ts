@@ -1,6 +1,6 @@
 /** `dynameta build` makes its wheels from the sdist, which proves that the sdist is complete. */
 
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { statIfExists } from "../../core/files/paths.ts";
 import { withUnpacked } from "../archive/unpack.ts";
 import { carryUserSettings } from "../cargo/user-settings.ts";
@@ -30,6 +30,12 @@ export function withSdistRequest<T>(
     const directory = openForBuild(path).root;
     const place = { checkout, sdistRoot: path, directory, environment: request.environment };
     const environment = plan.units.length > 0 ? await carryUserSettings(place) : place.environment;
-    return action({ ...request, path, environment, flags });
+    return action({
+      ...request,
+      path,
+      environment,
+      flags,
+      checkout: dirname(project.pyproject.file),
+    });
   });
 }

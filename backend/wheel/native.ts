@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { basename, join, posix } from "node:path";
+import { quote } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "../archive/entry.ts";
 import { type CompileContext, type Compiled, compileUnit } from "../cargo/compile.ts";
 import type { Executable, Library, RustUnit } from "../config/build-plan.ts";
@@ -66,7 +67,13 @@ async function placeLibrary(
   const directory = isPython && !library.standalone ? posix.dirname(path) : path;
   const { fileName, entries } = await glueOf(unit, library, compiled, context);
   const glue = [...entries];
-  if (library.stub !== undefined) {
+  const generatesStubs = context.flags["generate-stubs"] ?? context.settings["generate-stubs"];
+  if (library.stub !== undefined && generatesStubs) {
+    context.warn(`${quote(basename(library.stub))} is left out, because the stubs are generated`, {
+      location: { file: library.stub },
+      help: "delete the file, or build without `generate-stubs`",
+    });
+  } else if (library.stub !== undefined) {
     glue.push({ path: "__init__.pyi", content: { file: library.stub }, executable: false });
     glue.push({ path: "py.typed", content: { data: "" } });
   }
@@ -74,10 +81,16 @@ async function placeLibrary(
     const file = compiled.importLibrary;
     glue.push({ path: basename(file), content: { file }, executable: false });
   }
+  const stubs = generatesStubs
+    ? await (await import("./stubs/entries.ts")).stubEntries(library, compiled, context)
+    : [];
   const module = isPython ? library.module : undefined;
   return {
     binaries: [{ path: posix.join(directory, fileName), file: compiled.file, module }],
-    glue: glue.map((entry) => ({ ...entry, path: posix.join(directory, entry.path) })),
+    glue: [
+      ...glue.map((entry) => ({ ...entry, path: posix.join(directory, entry.path) })),
+      ...stubs,
+    ],
   };
 }
 

@@ -13,12 +13,14 @@ import type { BuildSettings } from "../config/settings.ts";
 import { findInterpreter } from "../platform/interpreter.ts";
 import { findTool } from "../platform/tools.ts";
 import type { BuildRequest, Interpreter } from "../request.ts";
+import type { AssembledWheel } from "./assemble.ts";
+import type { WheelPlan } from "./plan.ts";
 
 /** pip isolates a build through PYTHONPATH, and Windows may spell PATH in another way. */
 const REPLACED = /^(PYTHONPATH|PYTHONHOME|PATH)$/i;
 
 /** The command runs in `directory`. */
-export interface PgoJob extends Place, Pick<BuildRequest, "onStatus"> {
+interface PgoJob extends Place, Pick<BuildRequest, "onStatus"> {
   readonly pyproject: TomlDocument;
   readonly settings: Pick<BuildSettings, "values" | "locate">;
   /** Cargo's. The profile is kept there, for an editable install that rebuilds itself. */
@@ -26,21 +28,21 @@ export interface PgoJob extends Place, Pick<BuildRequest, "onStatus"> {
   readonly interpreter: Interpreter | undefined;
 }
 
-/** What one of the two builds has that an ordinary one has not. */
-export interface PgoPhase {
-  readonly rustflags: readonly string[];
-  /** The whole environment. */
-  readonly environment: Environment;
-  /** For the first wheel, which is thrown away. */
-  readonly outputDirectory?: string;
-}
-
-/** `build` makes a wheel and returns its path, as this does. */
+/** `build` makes a wheel. The project's command runs in `directory`. */
 export async function buildWithPgo(
-  job: PgoJob,
-  build: (phase: PgoPhase) => Promise<string>,
-): Promise<string> {
-  const { environment, onStatus } = job;
+  plan: WheelPlan,
+  directory: string,
+  build: (plan: WheelPlan) => Promise<AssembledWheel>,
+): Promise<AssembledWheel> {
+  const { environment, onStatus } = plan.context;
+  const job: PgoJob = {
+    ...plan,
+    directory,
+    environment,
+    onStatus,
+    pyproject: plan.project.pyproject,
+    targetDirectory: plan.tree.targetDirectory ?? directory,
+  };
   const command = commandOf(job);
   const group = groupOf(job);
   const profdata = await findProfdata(job);
@@ -48,12 +50,7 @@ export async function buildWithPgo(
 
   const profile = await withTemporaryDirectory(async (scratch) => {
     onStatus("Instrumenting", "a wheel, to profile it");
-    const wheel = await build({
-      rustflags: ["-Cprofile-generate"],
-      // Build scripts and macros get the flag too, and would write into their packages.
-      environment: { ...environment, LLVM_PROFILE_FILE: join(scratch, "build", "%m.profraw") },
-      outputDirectory: join(scratch, "wheel"),
-    });
+    const { path: wheel } = await build(instrumented(plan, scratch));
     const variables = await installInto(join(scratch, "venv"), wheel, group, python, job);
     const profiles = join(scratch, "profiles");
     onStatus("Profiling", command);
@@ -65,7 +62,24 @@ export async function buildWithPgo(
     return mergeProfiles(profdata, profiles, join(job.targetDirectory, "dynameta", "pgo"), job);
   });
   onStatus("Optimising", "with the profile");
-  return build({ rustflags: [`-Cprofile-use=${profile}`], environment });
+  return build({ ...plan, rustflags: [`-Cprofile-use=${profile}`] });
+}
+
+/** This wheel is only installed here and thrown away, so it is not audited and says nothing. */
+function instrumented(plan: WheelPlan, scratch: string): WheelPlan {
+  const { context, cargoPlace, settings } = plan;
+  // Build scripts and macros get the flag too, and would write into their packages.
+  const profile = { LLVM_PROFILE_FILE: join(scratch, "build", "%m.profraw") };
+  return {
+    ...plan,
+    rustflags: ["-Cprofile-generate"],
+    cargoPlace: { ...cargoPlace, environment: { ...cargoPlace.environment, ...profile } },
+    context: { ...context, outputDirectory: join(scratch, "wheel"), onWarning() {} },
+    settings: { ...settings, values: { ...settings.values, messages: undefined } },
+    editable: false,
+    auditwheel: "skip",
+    retry: undefined,
+  };
 }
 
 function commandOf({ settings, pyproject }: PgoJob): string {

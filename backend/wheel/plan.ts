@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../core/files/project-files.ts";
 import type { Place } from "../../core/process/find.ts";
@@ -15,6 +16,8 @@ export interface WheelRequest extends BuildRequest {
   /** The `.dist-info` directory from `prepareMetadata`, which the wheel must repeat. */
   readonly metadataDirectory?: string | undefined;
   readonly flags?: BuildFlags | undefined;
+  /** If `path` is an sdist that this command has just made, the folder of its pyproject.toml. */
+  readonly checkout?: string | undefined;
 }
 
 /** All that is decided about one wheel before cargo runs. No later stage sees the request. */
@@ -24,6 +27,10 @@ export interface WheelPlan extends ResolvedWheel, BuildPlan {
   readonly editable: boolean;
   readonly cargoPlace: Place;
   readonly compression: Compression;
+  /** Where `pgo-command` runs, if the build is to be guided by its profile. */
+  readonly pgoDirectory: string | undefined;
+  /** For every crate, on top of the user's. */
+  readonly rustflags: readonly string[];
   /** Unless one was given, it is looked for when a unit needs it. */
   readonly interpreter: Interpreter | undefined;
   /** Why no failure may be forgiven, if none may. */
@@ -40,13 +47,14 @@ export async function planWheel(
   const { outputDirectory, environment, strict, onWarning, onStatus, editable = false } = request;
   const options = { state: editable ? "editable" : "wheel", flags: request.flags } as const;
   const first = await planBuild(project, request, options);
-  const { flags } = first;
+  const { flags, settings, units } = first;
+  const usesPgo = (flags.pgo ?? settings.values.pgo) && units.length > 0 && !settings.values.pure;
   refuseOtherCrate(project, first);
-  const retry = first.settings.retries
+  const retry = settings.retries
     ? await planBuild(project, { ...request, onWarning() {} }, { ...options, failed: true })
     : undefined;
   const differs = retry?.settings.overrides.some(
-    ({ matched }, index) => matched !== first.settings.overrides[index]?.matched,
+    ({ matched }, index) => matched !== settings.overrides[index]?.matched,
   );
   return {
     ...resolved,
@@ -60,6 +68,9 @@ export async function planWheel(
       flags["compression-level"],
       warnerOf(request),
     ),
+    // The sdist may lack the benchmarks.
+    pgoDirectory: usesPgo ? (request.checkout ?? dirname(project.pyproject.file)) : undefined,
+    rustflags: [],
     interpreter: request.interpreter,
     strictness: whyStrict(request),
     retry: differs ? retry : undefined,

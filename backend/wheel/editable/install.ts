@@ -37,7 +37,12 @@ export async function installEditable(compiled: CompiledWheel): Promise<Entry[]>
   const modules = new Set(
     parts.flatMap((part) => part.binaries).flatMap(({ path, module }) => (module ? path : [])),
   );
-  const recorded = [...inTree].flatMap(([file, { path }]) => (modules.has(path) ? [] : file));
+  // A stub that the project had before stays the project's, and so in its archives.
+  const isOwnStub = (file: string): boolean =>
+    file.endsWith(".pyi") && !earlier.has(file) && statIfExists(file) !== undefined;
+  const recorded = [...inTree].flatMap(([file, { path }]) =>
+    modules.has(path) || isOwnStub(file) ? [] : file,
+  );
   // The record comes first and is trimmed last, so that an interrupted install leaves it true.
   await writeRecord(project.root, new Set([...earlier, ...recorded]), earlier);
   for (const { path, text } of project.generatedFiles) {
