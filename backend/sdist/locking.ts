@@ -1,13 +1,12 @@
 /** The two cases in which an sdist's Cargo.lock is not the tree's. Only cargo can write one. */
 
 import { readFileSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { dirname } from "node:path";
 import { stringify } from "smol-toml";
-import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { attempt, relativePosix } from "../../core/files/paths.ts";
 import { readTextFile } from "../../core/files/project-files.ts";
 import { type KeyPath, type Table, type TomlDocument, valueAt } from "../../core/files/toml.ts";
-import { lastLines, runProgram } from "../../core/process/run.ts";
 import { MissingProgramError } from "../../core/process/start.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import { warnerOf } from "../request.ts";
@@ -15,14 +14,11 @@ import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { type LockedPackage, LockFile } from "./lock-file.ts";
 import { DEPENDENCY_TABLES, DEV_TABLES, type Manifests } from "./manifests.ts";
-import { Stage } from "./stage.ts";
+import { CargoFailure, Stage } from "./stage.ts";
 import { deleteAt, keysBelow } from "./toml-data.ts";
 
 const REWRITTEN =
   "# Rewritten for this sdist, without dependencies that its build does not need.\n";
-
-/** Cargo could not give the lock file that we want. */
-class LockFailure extends DynametaError {}
 
 /**
  * Gives a workspace with no Cargo.lock one. And cargo fetches the git dependencies of every member,
@@ -58,7 +54,7 @@ export async function settleLock(
     for (const [{ file }, data] of pruned) files.places.set(file, { data: textOf(data) });
     files.places.set(place, { data: lock });
   } catch (error) {
-    if (!(error instanceof LockFailure)) throw error;
+    if (!(error instanceof CargoFailure || error instanceof MissingProgramError)) throw error;
     const shown = quote(relativePosix(draft.root, place));
     const message = earlier
       ? "building this sdist will fetch the dependencies of workspace members that it does not use"
@@ -80,15 +76,13 @@ async function relock(
   pruned: Map<TomlDocument, Table>,
 ): Promise<string> {
   for (const [{ file }, data] of pruned) stage.write(file, textOf(data));
+  const tryLock = (isOffline: boolean) => lockOnce(stage, workspace, earlier, isOffline);
   // A new lock file should have today's versions. For one that only shrinks, the cache will do.
-  const [first, second] = earlier ? [true, false] : [false, true];
-  const lock = await lockOnce(stage, workspace, earlier, first || stage.isOffline).catch(
-    async (error: unknown) => {
-      if (!(error instanceof LockFailure) || stage.isOffline) throw error;
-      const retry = lockOnce(stage, workspace, earlier, second);
-      return second ? retry.catch(() => Promise.reject(error)) : retry;
-    },
-  );
+  const lock = await tryLock(earlier !== undefined || stage.isOffline).catch((error: unknown) => {
+    if (!(error instanceof CargoFailure) || stage.isOffline) throw error;
+    // Either way, what went wrong with the network is the fault to report.
+    return earlier ? tryLock(false) : tryLock(true).catch(() => Promise.reject(error));
+  });
   if (pruned.size > 0 && dropPatches(workspace, lock.unusedPatches, pruned)) {
     return relock(stage, workspace, earlier, pruned);
   }
@@ -106,23 +100,12 @@ async function lockOnce(
   const place = lockFileOf(workspace.file);
   if (earlier !== undefined) stage.write(place, earlier.text);
   const command = earlier ? ["update", "--workspace"] : ["generate-lockfile"];
-  const args = [
-    ...command,
-    ...stage.argumentsFor(workspace.file),
-    ...(isOffline ? ["--offline"] : []),
-  ];
-  const { directory: cwd, environment: env } = stage.cargoPlace;
-  const result = await runProgram(env.CARGO || "cargo", args, { cwd, env }).catch((error) => {
-    throw error instanceof MissingProgramError ? new LockFailure(error.message) : error;
-  });
-  const text = result.status === 0 && attempt(() => readFileSync(stage.pathOf(place), "utf8"));
-  if (!text) {
-    const stderr = result.stderr.replaceAll(stage.pathOf(dirname(place)), dirname(place));
-    throw new LockFailure(`\`cargo ${command.join(" ")}\` failed`, { notes: lastLines(stderr) });
-  }
-  const lock = new LockFile(text, basename(place));
+  await stage.cargo(workspace.file, isOffline ? [...command, "--offline"] : command);
+  const text = attempt(() => readFileSync(stage.pathOf(place), "utf8"));
+  if (text === undefined) throw new CargoFailure("cargo wrote no lock file");
+  const lock = new LockFile(text, place);
   const moved = earlier && lock.movedSince(earlier);
-  if (moved) throw new LockFailure(`cargo would move ${quote(moved.name)} to ${moved.version}`);
+  if (moved) throw new CargoFailure(`cargo would move ${quote(moved.name)} to ${moved.version}`);
   return lock;
 }
 

@@ -1,26 +1,26 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import type { Place } from "../../core/process/find.ts";
+import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
+import { lastLines, runProgram } from "../../core/process/run.ts";
+import type { Environment } from "../../core/resolve/provider.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { loadedRoots } from "./targets.ts";
 
+/** Cargo ran, but did not give what the sdist needs. */
+export class CargoFailure extends DynametaError {}
+
 /** The sdist's manifests and lock files in a temporary directory, where cargo may write. */
 export class Stage {
-  /** Cargo runs in the tree, so that the toolchain file and the user's own settings count. */
-  readonly cargoPlace: Place;
   readonly #draft: Draft;
   readonly #top: string;
   readonly #directory: string;
 
   constructor(draft: Draft, directory: string) {
-    const { root, files, crates, context } = draft;
+    const { files, crates } = draft;
     this.#draft = draft;
     this.#top = files.top;
     this.#directory = directory;
-    // Or else cargo would leave a note about rustc in a configured target directory.
-    const environment = { ...context.environment, CARGO_CACHE_RUSTC_INFO: "0" };
-    this.cargoPlace = { directory: root, environment };
     for (const crate of [...crates.built, ...crates.loaded]) {
       this.#copy(crate.file);
       for (const file of loadedRoots(crate)) this.write(file, "");
@@ -38,8 +38,31 @@ export class Stage {
     writeFileSync(this.pathOf(place), data);
   }
 
-  /** The arguments that point cargo at the copy of a workspace. */
-  argumentsFor(manifest: string): string[] {
+  /**
+   * Runs a command on the copy of a workspace, and gives its output. Cargo starts in the tree, so
+   * that the toolchain file and the user's own settings count.
+   */
+  async cargo(manifest: string, [command, ...args]: readonly string[]): Promise<string> {
+    const { root, context } = this.#draft;
+    const env: Environment = {
+      ...context.environment,
+      // Or else cargo would leave a note about rustc in a configured target directory.
+      CARGO_CACHE_RUSTC_INFO: "0",
+      // A quiet `cargo vendor` prints no configuration.
+      CARGO_TERM_QUIET: "false",
+    };
+    const words = [String(command), ...args, ...this.#argumentsFor(manifest)];
+    const help = "install Rust from https://rustup.rs, and make sure that cargo is on PATH";
+    const result = await runProgram(env.CARGO || "cargo", words, { cwd: root, env, help });
+    if (result.status === 0) return result.stdout;
+    throw new CargoFailure(`\`cargo ${command}\` failed`, {
+      location: { file: manifest },
+      notes: lastLines(result.stderr.replaceAll(this.#directory, this.#top)),
+      help: "make `cargo fetch` work in the project's directory",
+    });
+  }
+
+  #argumentsFor(manifest: string): string[] {
     const { plan, patches } = this.#draft;
     const given = plan.units[0]?.cargoArguments ?? [];
     const moved = patches.map(({ key, path }) => {

@@ -6,7 +6,6 @@ import { Glob } from "../../core/files/glob.ts";
 import { relativePosix } from "../../core/files/paths.ts";
 import { isTable, type Table, valueAt } from "../../core/files/toml.ts";
 import type { Entry } from "../archive/entry.ts";
-import { runCargo } from "../cargo/command.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { LockFile } from "./lock-file.ts";
@@ -26,21 +25,13 @@ export async function addVendoredCrates(draft: Draft, scratch: string): Promise<
   const [first = "", ...others] = [...crates.workspaces].map(({ file }) => file);
   const stage = new Stage(draft, join(scratch, "tree"));
   const downloads = join(scratch, "vendor");
-  const printed = await runCargo(
-    [
-      ...["vendor", "--locked", "--respect-source-config", "--versioned-dirs"],
-      ...stage.argumentsFor(first),
-      ...others.map((file) => `--sync=${stage.pathOf(file)}`),
-      ...(stage.isOffline ? ["--offline"] : []),
-      downloads,
-    ],
-    // A quiet cargo would not print the configuration.
-    {
-      ...stage.cargoPlace,
-      environment: { ...stage.cargoPlace.environment, CARGO_TERM_QUIET: "false" },
-    },
-    "cargo could not vendor the dependencies",
-  );
+  draft.context.onStatus("Vendoring", "the crates that Cargo.lock names");
+  const printed = await stage.cargo(first, [
+    ...["vendor", "--locked", "--respect-source-config", "--versioned-dirs"],
+    ...others.map((file) => `--sync=${stage.pathOf(file)}`),
+    ...(stage.isOffline ? ["--offline"] : []),
+    downloads,
+  ]);
 
   const { top } = files;
   const name = freeName(draft);
@@ -54,7 +45,7 @@ export async function addVendoredCrates(draft: Draft, scratch: string): Promise<
   const bare = join(top, ".cargo", "config");
   const place = configs.has(bare) ? bare : `${bare}.toml`;
   const source = {
-    ...Object(parse(printed.join("\n")).source),
+    ...Object(parse(printed).source),
     "vendored-sources": { directory: name },
   };
   files.places.set(place, { data: stringify({ ...configs.get(place), source }) });
