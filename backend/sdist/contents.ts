@@ -48,7 +48,6 @@ export async function draftSdist(
   for (const file of placeholders) files.places.set(file, { data: PLACEHOLDER });
   for (const file of await chosenFiles(selection, plan.tree, manifests, crates)) files.add(file);
   for (const file of selection.dataFiles()) files.add(file);
-  for (const crate of crates.built) addRustInputs(files, selection, crate);
   const needed = [
     ...allCrates.map(({ file }) => file),
     ...[...crates.built].flatMap(compiledRoots),
@@ -59,6 +58,9 @@ export async function draftSdist(
   ].map((file) => tree.confine(file));
   const named = [...needed, ...selection.includedFiles(), ...(config?.files ?? [])];
   for (const file of named) files.addNamed(file);
+  // A provider's file, such as a `version.rs`, is ignored as a rule and yet no secret.
+  for (const { path } of project.generatedFiles) files.add(resolve(root, path));
+  for (const crate of crates.built) addRustInputs(files, selection, crate);
   // After all the rest, which may have read further files.
   const read = [...project.files.inputs, ...project.licenseFiles.values()];
   for (const file of [...read, ...tree.ignoreFiles.found]) files.add(file);

@@ -9,7 +9,7 @@ import type { Selection } from "../tree/selection.ts";
 import type { Walk } from "../tree/walk.ts";
 import type { SdistFiles } from "./files.ts";
 import type { Manifests } from "./manifests.ts";
-import { rustInputs } from "./rust-modules.ts";
+import { type RustInput, rustInputs } from "./rust-modules.ts";
 import { buildScriptOf, compiledRoots, declaredRoots } from "./targets.ts";
 import { highestOn } from "./written-paths.ts";
 
@@ -62,37 +62,48 @@ export function addRustInputs(
   manifest: TomlDocument,
 ): void {
   const { tree } = selection;
-  const { root, pyproject } = tree.project;
+  const { pyproject } = tree.project;
   const directory = dirname(manifest.file);
-  const shown = (path: string): string => quote(relativePosix(root, path));
   // An example or a test inside the crate goes in by cargo's rules.
   const outside = declaredRoots(manifest).filter(
     (file) => !isInside(directory, file) && tree.isConfined(file) && !selection.isExcluded(file),
   );
   for (const file of outside) files.addNamed(file);
   for (const input of rustInputs(directory, [...compiledRoots(manifest), ...outside])) {
-    const { place, file, path, base } = input;
-    const lacks = (reason: string, help: string): void =>
-      tree.warn(`the sdist lacks ${shown(place)}, which ${shown(input.from)} needs: ${reason}`, {
-        location: { file: input.from },
-        help,
-      });
-    if (selection.isExcluded(place)) {
-      if (!input.isConditional) lacks("it is excluded", "take it out of `exclude`");
-    } else if (isAbsolute(path) || !(files.places.has(file) || tree.isConfined(file))) {
-      lacks(
-        "it is outside the project",
-        "keep it in the repository, and name it by a relative path",
-      );
-    } else {
-      files.addNamed(place, file);
-      if (path.includes("..")) files.passThrough(highestOn(base, path));
-    }
+    if (!mayPack(input, files, selection)) continue;
+    files.addNamed(input.place, input.file);
+    if (input.path.includes("..")) files.passThrough(highestOn(input.base, input.path));
   }
   // A build script that takes the version from there looks where the file was.
   const script = buildScriptOf(manifest);
   if (script && readFileSync(script, "utf8").includes("pyproject.toml"))
     files.named.add(pyproject.file);
+}
+
+/** Warns of each file that stays out, and of each that goes in although it may be private. */
+function mayPack(input: RustInput, files: SdistFiles, selection: Selection): boolean {
+  const { tree } = selection;
+  const { place, file, from } = input;
+  const warn = (verb: "has" | "lacks", reason: string, help: string): boolean => {
+    const [needed, needing] = [place, from].map((path) =>
+      quote(relativePosix(tree.project.root, path)),
+    );
+    const message = `the sdist ${verb} ${needed}, which ${needing} needs: ${reason}`;
+    tree.warn(message, { location: { file: from }, help });
+    return verb === "has";
+  };
+  if (isAbsolute(input.path)) return warn("lacks", "its path is absolute", "write a relative one");
+  if (selection.isExcluded(place)) {
+    return !input.isConditional && warn("lacks", "it is excluded", "take it out of `exclude`");
+  }
+  if (files.holds(file)) return true;
+  if (!tree.isConfined(file)) {
+    return warn("lacks", "it is outside the project", "keep it in the repository");
+  }
+  if (!tree.isPrivate(file)) return true;
+  const help = "if it may be published, name it in `include`; if not, in `exclude`";
+  if (!basename(file).startsWith(".")) return warn("has", "git ignores it", help);
+  return warn("lacks", "it is hidden, and git does not track it", help);
 }
 
 /** With `include`, cargo looks at neither `exclude` nor git. */

@@ -33,6 +33,11 @@ export class SdistFiles {
     this.places.set(file, { file });
   }
 
+  /** Whether the tree's own file is here, and not a stand-in. */
+  holds(file: string): boolean {
+    return "file" in (this.places.get(file) ?? {});
+  }
+
   addNamed(place: string, file = place): void {
     this.places.set(place, { file });
     this.named.add(place);

@@ -1,6 +1,12 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { isInside, reading, relativePosix, statIfExists } from "../../core/files/paths.ts";
+import {
+  ancestorsOf,
+  isInside,
+  reading,
+  relativePosix,
+  statIfExists,
+} from "../../core/files/paths.ts";
 import type { Checkouts, GitFiles } from "./git-files.ts";
 import { PatternList } from "./patterns.ts";
 
@@ -28,6 +34,14 @@ export class IgnoreRules {
     if (git?.visible.has(directory)) return this.#allBut(git, "visible");
     const top = git === undefined && isInside(home, directory) ? home : directory;
     return (path, isDirectory) => this.#files.verdict(top, path, isDirectory) === true;
+  }
+
+  /** Whether the `.gitignore` files hide `file` or a directory above it, where there is no git. */
+  isIgnoredByFiles(file: string): boolean {
+    const { home } = this.#checkouts;
+    return ancestorsOf(file)
+      .filter((path) => path !== home && isInside(home, path))
+      .some((path) => this.#files.verdict(home, path, path !== file));
   }
 
   /** Rules that ignore all that git does not track, or `undefined` outside a repository. */

@@ -112,6 +112,14 @@ export class ProjectTree {
     return git?.visible.has(real) ? "untracked" : "ignored";
   }
 
+  /** Whether `file` may be somebody's own: an ignored one, or a hidden one that git does not track. */
+  isPrivate(file: string): boolean {
+    if (this.project.sdistRoot !== undefined) return false;
+    const status = this.statusOf(file);
+    if (status !== "tracked" && basename(file).startsWith(".")) return true;
+    return status === undefined ? this.#rules.isIgnoredByFiles(file) : status === "ignored";
+  }
+
   /** `entries`, with the executable bits of git's index if the file system has none. */
   withModes(entries: Entry[]): Entry[] {
     if (this.project.sdistRoot !== undefined || !this.#checkouts.lacksModes()) return entries;

@@ -26,7 +26,7 @@ import {
   localHeader,
 } from "../../../backend/archive/zip-headers.ts";
 import { filesBelow, refusalOf } from "../../support/archives.ts";
-import { scratchDirectory, writeFiles } from "../../support/project.ts";
+import { dynameta, makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { python } from "../../support/python.ts";
 
 const OPTIONS = { distInfo: "demo-1.0.dist-info", environment: {} };
@@ -286,4 +286,17 @@ return [list({i.compress_type for i in wheel.infolist()}), members]`,
   ]) {
     t.throws(() => compressionOf(method, level, t.fail), { message: /is not a level/ });
   }
+});
+
+test("`dynameta build` takes maturin's compression flags", (t) => {
+  const cwd = makeProject({ files: { "demo.py": "" } });
+  const build = (...flags) => dynameta(["build", "--wheel", ...flags], { cwd });
+  const methodsOf = ({ stdout }) =>
+    python(
+      "import zipfile\nreturn list({i.compress_type for i in zipfile.ZipFile(data).infolist()})",
+      stdout.trim(),
+    );
+  t.deepEqual(methodsOf(build("--compression-method", "stored")), [0]);
+  t.deepEqual(methodsOf(build("--compression-method=bzip2", "--compression-level=1")), [12]);
+  t.regex(build("--compression-level=-1").stderr, /`-1` is not a level of the compression/);
 });

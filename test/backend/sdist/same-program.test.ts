@@ -48,7 +48,10 @@ test("every file that rustc reads goes in, wherever it is and whatever leaves it
     ".gitignore": "generated.rs",
   });
   commitAll(root);
-  const top = await unpackedSdist(join(root, "py"));
+  const { top, warnings } = await sdistAndWarnings(join(root, "py"));
+  t.deepEqual(warnings, [
+    "the sdist has `src/generated.rs`, which `src/main.rs` needs: git ignores it",
+  ]);
   rmSync(root, { recursive: true });
   t.deepEqual(
     filesBelow(top),
@@ -69,6 +72,16 @@ test("a module that is excluded, or outside the repository, is named", async (t)
     "the sdist lacks `src/a.rs`, which `src/main.rs` needs: it is excluded",
     "the sdist lacks `../c.rs`, which `src/main.rs` needs: it is outside the project",
   ]);
+});
+
+test("a hidden file that git does not track is published only through `include`", async (t) => {
+  const main = 'fn main() { include_str!("../.env"); }';
+  const files = { ...binaryCrate(".", "", main), ".env": "secret", ".gitignore": ".env" };
+  const { top, warnings } = await sdistAndWarnings(makeProject({ files }));
+  t.false(filesBelow(top).includes(".env"));
+  t.regex(warnings.join(), /the sdist lacks `.env`/);
+  const tool = '[tool.dynameta]\ninclude = [".env"]';
+  t.true((await sdistFiles(makeProject({ tool, files }))).includes(".env"));
 });
 
 test("a path that goes above all of the files and back still leads there", async (t) => {

@@ -17,7 +17,11 @@ const EXECUTABLE = "demo-1.0.data/scripts/tool";
 /** Each build has a cargo home and a cache of its own, so that nothing of another can help it. */
 function isolated(path, settings = {}) {
   const cache = { XDG_CACHE_HOME: scratchDirectory("cache"), CARGO_TERM_QUIET: "true" };
-  return requestFor(path, { settings, env: { ...QUICK_CARGO, ...emptyCargoHome(), ...cache } });
+  return requestFor(path, {
+    settings,
+    onWarning() {},
+    env: { ...QUICK_CARGO, ...emptyCargoHome(), ...cache },
+  });
 }
 
 /** What a wheel holds, with what its executable prints in place of that file. */
