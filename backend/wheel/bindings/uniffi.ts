@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
-import { readTextFile, statIfExists } from "../../../core/files/project-files.ts";
+import { isInside, readTextFile, statIfExists } from "../../../core/files/project-files.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
 import { runProgram } from "../../../core/process/run.ts";
 import type { Entry } from "../../archive/entry.ts";
@@ -37,7 +37,12 @@ export async function uniffiGlue(
     ...(config ? ["--config", file] : []),
     ...["--library", compiled.file],
   ];
-  await runBindgen(args, unit, compiled.targetDirectory, context);
+  // Under a frontend that builds from an sdist, the target directory is a temporary one.
+  const { targetDirectory, cacheDirectory } = compiled;
+  const lasting = isInside(targetDirectory, cacheDirectory)
+    ? targetDirectory
+    : join(cacheDirectory, "bindgen");
+  await runBindgen(args, unit, lasting, context);
 
   const external = config?.table("bindings", "python", "external_packages") ?? {};
   const modules = readdirSync(directory)
