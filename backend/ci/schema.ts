@@ -1,8 +1,5 @@
 import * as v from "valibot";
-
-function option<Schema extends v.GenericSchema>(schema: Schema, description: string) {
-  return v.optional(v.pipe(schema, v.description(description)));
-}
+import { option } from "../../providers/option.ts";
 
 /** What can be set for a whole platform, or for one of its processors. */
 const JOB_ENTRIES = {
