@@ -11,11 +11,16 @@ import { type Command, UsageError } from "./command.ts";
 import { parseArguments } from "./parse.ts";
 
 const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
+  ["new", () => import("./new.ts")],
+  ["init", () => import("./init.ts")],
   ["metadata", () => import("./metadata.ts")],
   ["explain", () => import("./explain.ts")],
   ["check", () => import("./check.ts")],
   ["build", () => import("./build.ts")],
   ["develop", () => import("./develop.ts")],
+  ["freeze", () => import("./freeze.ts")],
+  ["generate-stubs", () => import("./generate-stubs.ts")],
+  ["generate-ci", () => import("./generate-ci.ts")],
   ["make-optional", () => import("./make-optional.ts")],
   ["providers", () => import("./providers.ts")],
 ]);
