@@ -27,7 +27,9 @@ export default async function pbr(context: ToolContext): Promise<Rule[]> {
   const isOn = keyword !== undefined && keyword.value !== false && keyword.value !== null;
   if (isOn && keyword.value !== true) return refuse("pbr with this argument", location);
   const readsCfg = isOn && (await context.exists("setup.cfg"));
-  if (!isOn && context.backend !== "pbr.build") return [];
+  // Without setup.cfg, pbr fills in `[project]` only where it is the backend, or we replace that.
+  const fillsTable = context.backend === "pbr.build" || (isOn && context.backend === "dynameta");
+  if (!readsCfg && !(fillsTable && context.hasProjectTable)) return [];
 
   const config: Config = readsCfg ? await setuptoolsProject(context).setupCfg() : new Map();
   const hooks = optionsOf(config, "global").get("setup_hooks");

@@ -1,4 +1,4 @@
-import { setuptoolsProject } from "../setuptools/project.ts";
+import { setupMentions } from "../shared/setup-mentions.ts";
 import type { Tool } from "../shared/tool.ts";
 
 export const pbr: Tool = {
@@ -7,7 +7,6 @@ export const pbr: Tool = {
   wraps: "setuptools",
   requirement: "pbr",
   readBy: ["setuptools"],
-  applies: async (context) =>
-    context.backend === "pbr.build" || /\bpbr\b/.test(await setuptoolsProject(context).script()),
+  applies: (context) => context.backend === "pbr.build" || setupMentions(context, "pbr"),
   load: () => import("./dialect.ts"),
 };

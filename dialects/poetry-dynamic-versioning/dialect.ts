@@ -51,14 +51,23 @@ const provider = defineProvider({
   },
 });
 
-const poetryDynamicVersioning: ToolDialect = ({ pyproject, backend, builder }) => {
+const poetryDynamicVersioning: ToolDialect = ({ pyproject, backend, builder, wants }) => {
   const settings = toolTable(pyproject, NAME);
+  const refusal = (...notes: string[]) => [
+    needsRunningSource(NAME, settings.locate(["enable"]), notes),
+  ];
+  if (!wants("version")) {
+    const isReplaced = backend?.startsWith("poetry_") && pyproject.get("tool", "poetry", "name");
+    if (!isReplaced || pyproject.get("project", "version") === undefined) return [];
+    const sources = refusal("as `[tool.poetry]` has a name, it replaces the static version too");
+    return [{ field: "version", sources, replacesStatic: true }];
+  }
   if (builder === "poetry" && backend?.startsWith("poetry.")) {
-    const source = needsRunningSource(NAME, settings.locate(["enable"]), [
+    const sources = refusal(
       "`poetry build` would use the plugin, but this backend gives pip the placeholder",
       'for one answer, set `build-backend = "poetry_dynamic_versioning.backend"`',
-    ]);
-    return [{ field: "version", sources: [source] }];
+    );
+    return [{ field: "version", sources }];
   }
   return [{ field: "version", sources: [pluginSource(provider, schema, settings)] }];
 };

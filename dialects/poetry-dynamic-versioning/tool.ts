@@ -6,7 +6,6 @@ export const poetryDynamicVersioning: Tool = {
   wraps: "poetry",
   requirement: "poetry-dynamic-versioning",
   readBy: ["poetry"],
-  applies: ({ wants, pyproject }) =>
-    wants("version") && Boolean(pyproject.get("tool", "poetry-dynamic-versioning", "enable")),
+  applies: ({ pyproject }) => Boolean(pyproject.get("tool", "poetry-dynamic-versioning", "enable")),
   load: () => import("./dialect.ts"),
 };

@@ -1,7 +1,9 @@
 import type { KeyPath, Location, Rule } from "../../core/sdk.ts";
 import { setuptoolsProject } from "../setuptools/project.ts";
+import { computedSource } from "../shared/computed-source.ts";
 import { pluginVersionRules, tableGivesVersion } from "../shared/setuptools-plugin.ts";
 import { buildRequires, type ToolContext } from "../shared/tool.ts";
+import { noHistory } from "../shared/version-plugin.ts";
 import { scmSource } from "./source.ts";
 
 const TABLES = ["setuptools_scm", "vcs-versioning"];
@@ -21,7 +23,14 @@ export default async function setuptoolsScm(context: ToolContext): Promise<Rule[
   const written = [options.version_file, options.write_to];
   if (name !== undefined) {
     const locate = (path: KeyPath) => pyproject.locate("tool", name, ...path);
-    return pluginVersionRules(context, scmSource(options, locate([]), locate), written);
+    const source = scmSource(options, locate([]), locate);
+    const rules = await pluginVersionRules(context, source, written);
+    if (!(await hasVersionInCfg(context))) return rules;
+    // "Nothing here" would pass on to that version, which is a placeholder.
+    const refusal = computedSource("setuptools-scm", source.location, (inner) => {
+      throw noHistory(inner, "setuptools-scm", "finds no repository");
+    });
+    return rules.map((rule) => ({ ...rule, sources: [...rule.sources, refusal] }));
   }
   if (await tableGivesVersion(context, written)) return [];
   const location = await impliedByRequirement(context, hidden !== undefined);
@@ -38,12 +47,15 @@ async function impliedByRequirement(
   if (index === -1) return undefined;
   const location = context.pyproject.locate("build-system", "requires", index);
   if (/\[[^\]]*\bsimple\b/.test(requires[index]?.text ?? "")) return location;
-  const setupCfg = (await context.exists("setup.cfg")) ? await context.readText("setup.cfg") : "";
-  if (mayGiveVersion || /^version\s*[=:]/m.test(setupCfg)) return undefined;
+  if (mayGiveVersion || (await hasVersionInCfg(context))) return undefined;
   context.warn("setuptools-scm is required but not configured; the version is taken from git", {
     location,
     notes: ["setuptools-scm 10 itself would leave the version at 0.0.0"],
     help: "add an empty [tool.setuptools_scm] table",
   });
   return location;
+}
+
+async function hasVersionInCfg(context: ToolContext): Promise<boolean> {
+  return (await setuptoolsProject(context).setupCfg()).get("metadata")?.has("version") === true;
 }

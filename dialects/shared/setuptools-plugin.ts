@@ -5,6 +5,7 @@ import type { Location, Rule, Source } from "../../core/sdk.ts";
 import { hasSetupFiles, setuptoolsProject } from "../setuptools/project.ts";
 import type { SetupKeyword } from "../setuptools/setup-call.ts";
 import { taggedVersion } from "../setuptools/version-tag.ts";
+import { setupMentions } from "./setup-mentions.ts";
 import { buildRequires, requirementName, requires, type ToolContext } from "./tool.ts";
 
 /** The argument of `setup()`. The script is parsed only if its text holds `mention`. */
@@ -13,10 +14,8 @@ export async function setupKeyword(
   keyword: string,
   mention = keyword,
 ): Promise<SetupKeyword | undefined> {
-  const project = setuptoolsProject(context);
-  if (!(await hasSetupFiles(context)) || !(await project.script()).includes(mention))
-    return undefined;
-  return (await project.setupCall()).keywords.get(keyword);
+  if (!(await setupMentions(context, mention))) return undefined;
+  return (await setuptoolsProject(context).setupCall()).keywords.get(keyword);
 }
 
 /**

@@ -1,8 +1,9 @@
 /** Plugins that no dialect reads. One that sets a field makes what is written there a placeholder. */
 
 import { FIELDS, type Field, type Location, quote, type Rule } from "../../core/sdk.ts";
-import { hasSetupFiles, setuptoolsProject } from "../setuptools/project.ts";
+import { setuptoolsProject } from "../setuptools/project.ts";
 import { needsRunning } from "../shared/needs-running.ts";
+import { setupMentions } from "../shared/setup-mentions.ts";
 import { setupRequires } from "../shared/setuptools-plugin.ts";
 import { buildRequires, type ToolContext } from "../shared/tool.ts";
 import { HARMLESS } from "./harmless.ts";
@@ -19,20 +20,20 @@ const VERSION_KEYWORD =
   /\b(use_(?!scm_version)\w*(ver|version|incremental)|version_\w+|\w+versioner)\b/;
 
 export default async function unknownPlugins(context: ToolContext): Promise<Rule[]> {
-  const { pyproject, builder, backend } = context;
+  const { pyproject, backend } = context;
   const listed = buildRequires(context).map(({ name }, index) => ({
     name,
     location: pyproject.locate("build-system", "requires", index),
   }));
   const rules: Rule[] = [];
   for (const { name, location } of [...listed, ...(await setupRequires(context))]) {
-    if (HARMLESS.has(name) || name.startsWith("types-") || context.reads(name)) continue;
+    if (HARMLESS.has(name) || /^(types|hatch)-/.test(name) || context.reads(name)) continue;
     const fields = PURPOSES.find(([pattern]) => pattern.test(name))?.[1];
     if (fields !== undefined) {
       rules.push(
         ...fields.map((field) => needsRunning(field, `the plugin ${quote(name)}`, location)),
       );
-    } else if (builder !== "dynameta" || (!backend && (await hasSetupFiles(context)))) {
+    } else if (backend !== "dynameta") {
       warnOfUnknown(name, location, context);
     }
   }
@@ -50,10 +51,8 @@ function warnOfUnknown(name: string, location: Location, { warn }: ToolContext):
 }
 
 async function keywordRules(context: ToolContext): Promise<Rule[]> {
-  if (!context.wants("version") || !(await hasSetupFiles(context))) return [];
-  const project = setuptoolsProject(context);
-  if (!VERSION_KEYWORD.test(await project.script())) return [];
-  return [...(await project.setupCall()).keywords]
+  if (!context.wants("version") || !(await setupMentions(context, VERSION_KEYWORD))) return [];
+  return [...(await setuptoolsProject(context).setupCall()).keywords]
     .filter(([name, { value }]) => VERSION_KEYWORD.test(name) && value !== false && value !== null)
     .map(([name, { location }]) =>
       needsRunning("version", `the plugin that takes ${quote(name)}`, location),

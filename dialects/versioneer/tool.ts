@@ -1,13 +1,12 @@
-import { setuptoolsProject } from "../setuptools/project.ts";
+import { setupMentions } from "../shared/setup-mentions.ts";
 import { hasTool, type Tool } from "../shared/tool.ts";
 
 export const versioneer: Tool = {
   name: "versioneer",
   requirement: "versioneer",
   readBy: ["setuptools"],
-  applies: async (context) =>
+  applies: (context) =>
     context.wants("version") &&
-    (hasTool(context, "versioneer") ||
-      (await setuptoolsProject(context).script()).includes("versioneer")),
+    (hasTool(context, "versioneer") || setupMentions(context, "versioneer")),
   load: () => import("./dialect.ts"),
 };

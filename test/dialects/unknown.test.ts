@@ -32,6 +32,11 @@ test("a build requirement that is merely unknown is warned of, where it could ma
   t.regex(await warningsOf(under("pdm.backend")), /`mystery` is not known/);
   t.is(await warningsOf(under("hatchling.build")), "");
   t.is(await warningsOf(under("dynameta")), "");
+  const crate = { "Cargo.toml": '[package]\nname = "demo"\nversion = "2.0.0"' };
+  t.is(
+    await warningsOf(withoutGit({ ...pyproject("dynameta", ["git-helper"], ""), ...crate })),
+    "",
+  );
 });
 
 function pdm(body, spec = {}) {

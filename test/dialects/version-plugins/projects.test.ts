@@ -27,6 +27,7 @@ function poetry(settings, backend = "poetry_dynamic_versioning.backend") {
 }
 
 const BESIDE_PLACEHOLDERS = [
+  { ...setuptoolsProject("setuptools-scm", "[tool.setuptools_scm]", false), ...PLACEHOLDER },
   { ...setuptoolsProject("versioningit", "[tool.versioningit]", false), ...PLACEHOLDER },
   { "versioningit.toml": "[tool.versioningit]", ...PLACEHOLDER },
   { "setup.py": 'setup(version="0", setuptools_git_versioning={"enabled": True})', ...PLACEHOLDER },
@@ -66,6 +67,7 @@ test("a setting that is not read is refused by name, at its line", async (t) => 
     [setuptoolsProject(git, `[tool.${git}]\nversion_callback = "m:f"`), /`version_callback`/],
     [setuptoolsProject(git, `[tool.${git}]\ntag_filter = "m:f"`), /`tag_filter`/],
     [setuptoolsProject("versioningit", '[tool.versioningit]\nvcs = "hg"'), /`vcs\.method`/],
+    [poetry('enable = true\n[project]\nname = "demo"\nversion = "0"'), /the static version too/],
     [{ ...VERSIONEER, "versioneer.py": "def get_version(): ..." }, /own versioneer\.py/],
   ]) {
     const failure = await failureOf(tagged(files));
