@@ -1,6 +1,7 @@
 import test from "ava";
 import { openProject, resolveForBuild } from "../../../dialects/resolve.ts";
 import { ARCHIVAL_FILES, exportArchive } from "../../providers/git/histories.ts";
+import { docExample } from "../../support/docs.ts";
 import { commitAll, ENVIRONMENT, git } from "../../support/project.ts";
 import { python } from "../../support/python.ts";
 import { failureOf, rendered, resolveDemo } from "../../support/resolve.ts";
@@ -27,8 +28,8 @@ function poetry(settings, backend = "poetry_dynamic_versioning.backend") {
 }
 
 const BESIDE_PLACEHOLDERS = [
+  docExample("version-plugins.md", "placeholder"),
   { ...setuptoolsProject("setuptools-scm", "[tool.setuptools_scm]", false), ...PLACEHOLDER },
-  { ...setuptoolsProject("versioningit", "[tool.versioningit]", false), ...PLACEHOLDER },
   { "versioningit.toml": "[tool.versioningit]", ...PLACEHOLDER },
   { "setup.py": 'setup(version="0", setuptools_git_versioning={"enabled": True})', ...PLACEHOLDER },
   { ...VERSIONEER, ...PLACEHOLDER },
@@ -176,6 +177,8 @@ return {"dependencies": core.dependencies, "optional-dependencies": core.optiona
   );
   t.is(real.dependencies[0], `a==1.2.4.dev1+${git(root, "rev-parse", "--short", "HEAD").trim()}`);
   t.like((await resolveDemo(root)).project, real);
+  const documented = await resolveDemo(tagged(docExample("version-plugins.md", "hook")));
+  t.deepEqual(documented.project.dependencies, ["demo-core==1.2"]);
   const imposed = await resolveDemo(root, { settings: { version: "7" } });
   t.deepEqual(imposed.project.dependencies, ["a==7"]);
   t.regex(await failureOf(project("a=={{ version | trim }}")), /without running the template/);
