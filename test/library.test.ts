@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, symlinkSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative } from "node:path";
 import test from "ava";
 import { buildWheel, DynametaError, resolveProject } from "../index.ts";
 import { docExample } from "./support/docs.ts";
@@ -32,6 +32,12 @@ test("a wheel is built with its warnings, and can be read back", async (t) => {
   t.is(basename(path), "demo-1.0-py3-none-any.whl");
   t.regex(warnings[0].message, /colour/);
   t.is((await resolveProject(path)).metadata, (await resolveProject(root)).metadata);
+});
+
+test("the path of an archive is absolute, even if `out` is not", async (t) => {
+  const root = makeProject({ files: { "demo/__init__.py": "" } });
+  const { path } = await buildWheel(root, { out: relative(".", join(root, "out")) });
+  t.is(path, join(root, "out/demo-1.0-py3-none-any.whl"));
 });
 
 test("a fault rejects with every error, located", async (t) => {

@@ -84,6 +84,25 @@ interface SchemaParts {
   readonly wrapped?: SchemaParts;
   readonly item?: SchemaParts;
   readonly value?: SchemaParts;
+  readonly pipe?: readonly SchemaParts[];
+  readonly description?: string;
+  /** zod's name for `entries`. */
+  readonly shape?: SchemaParts["entries"];
+}
+
+/** The keys of a table's schema, each with its description, as far as valibot or zod tell them. */
+export function describeKeys(schema: Schema | undefined): [key: string, description: string][] {
+  const { entries, shape } = (schema ?? {}) as SchemaParts;
+  return Object.entries(entries ?? shape ?? {}).map(([key, part]) => [
+    key,
+    descriptionOf(part) ?? "",
+  ]);
+}
+
+function descriptionOf({ description, pipe, wrapped }: SchemaParts): string | undefined {
+  // In zod, `pipe` is a method.
+  const inner = [...(wrapped ? [wrapped] : []), ...(Array.isArray(pipe) ? pipe : [])];
+  return description ?? inner.map(descriptionOf).findLast(Boolean);
 }
 
 /** The keys that the table at `path` may have, where the schema tells. */

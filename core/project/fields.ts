@@ -34,6 +34,8 @@ export const FIELDS = [...SCALAR_FIELDS, ...LIST_FIELDS, ...TABLE_FIELDS] as con
 /** A key of `[project]`, other than `dynamic`. */
 export type Field = (typeof FIELDS)[number];
 
+export type ListField = (typeof LIST_FIELDS)[number];
+
 export function isField(key: string): key is Field {
   return (FIELDS as readonly string[]).includes(key);
 }

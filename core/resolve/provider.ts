@@ -2,7 +2,7 @@ import type { DiagnosticDetails, Location, Warn } from "../diagnostics/diagnosti
 import type { Schema } from "../diagnostics/schema.ts";
 import type { TextKind } from "../files/decode.ts";
 import type { KeyPath, Table, TomlDocument } from "../files/toml.ts";
-import type { Field, ProjectTable } from "../project/fields.ts";
+import type { Field, ListField, ProjectTable } from "../project/fields.ts";
 
 type Awaitable<T> = T | Promise<T>;
 
@@ -157,7 +157,41 @@ export class Source {
   }
 }
 
+type TextField = "name" | "version" | "description" | "requires-python";
+
+/** What none of the fields `F` can hold. */
+type Unfit<F extends Field> =
+  | number
+  | bigint
+  | boolean
+  | ([F] extends [TextField] ? readonly unknown[] : never)
+  | ([F] extends [ListField] ? string : never);
+
+/**
+ * What `resolve` returns is inferred as `Result` only if all of it is unfit. Otherwise TypeScript
+ * falls back on the constraint, which this type is part of. A plain return type would not do: it
+ * would also refuse `unknown`, which `resolveSource` and unchecked options give.
+ */
+type NothingUnfit = symbol;
+
+type Resolving<Result> =
+  | { resolve(context: never): Awaitable<Result | Nothing | Error | null | undefined> }
+  | { resolve(context: never): unknown };
+
+type Verdict<Result> = NothingUnfit extends Result
+  ? unknown
+  : [Result] extends [never]
+    ? unknown
+    : { "resolve must return the field as [project] would hold it": never };
+
 /** An identity function that gives a provider its types. A plain object works too. */
-export function defineProvider<Options = Table>(provider: Provider<Options>): Provider<Options> {
+export function defineProvider<
+  Options = Table,
+  F extends Field = Field,
+  Result extends Unfit<F> | NothingUnfit = NothingUnfit,
+>(
+  provider: Provider<Options> & { readonly fields?: readonly F[] | undefined } & Resolving<Result> &
+    Verdict<Result>,
+): Provider<Options> {
   return provider;
 }

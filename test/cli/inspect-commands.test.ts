@@ -98,3 +98,20 @@ test("providers describes every option of every provider", (t) => {
   t.regex(stdout, /^ {2}tag-prefix +\S/m);
   t.notRegex(stdout, /^ {2}\S+ *$/m);
 });
+
+test("providers describes a third party's, by its path or its package", (t) => {
+  const cwd = makeProject({
+    files: {
+      "p.cjs": `const { defineProvider } = require("dynameta/sdk");
+        module.exports = defineProvider({ description: "Mine", fields: ["version"], resolve() {} });`,
+      "node_modules/theirs/package.json": '{ "type": "module", "exports": "./index.js" }',
+      "node_modules/theirs/index.js": `import { z } from "${import.meta.resolve("zod")}";
+        export default { options: z.object({ path: z.string().describe("Its file") }), resolve() {} };`,
+    },
+  });
+  const { stdout } = dynameta(["providers", "./p.cjs", "theirs"], { cwd });
+  t.regex(stdout, /^\.\/p\.cjs: Mine\n {2}Serves version\.\n\ntheirs: .*\n {2}path +Its file\n$/);
+  const misspelt = dynameta(["providers", "gti"], { cwd });
+  t.is(misspelt.status, 2);
+  t.regex(misspelt.stderr, /did you mean `git`/);
+});

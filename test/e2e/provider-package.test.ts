@@ -72,6 +72,15 @@ await testProvider(provider, { field: "verison" });
 defineProvider({ options, resolve: (context) => context.options.file });
 // @ts-expect-error: a version is text
 defineProvider({ resolve: async ({ project }) => (await project("version")).toFixed() });
+// @ts-expect-error: no field is a number
+defineProvider({ fields: ["version"], resolve: async ({ key, nothing }) => (key ? 42 : nothing("none")) });
+// @ts-expect-error: dependencies are a list
+defineProvider({ fields: ["dependencies"], resolve: () => "alpha" });
+// What may be right still compiles.
+defineProvider({ fields: ["version"], resolve: (context) => context.resolveSource({ git: true }) });
+defineProvider({ fields: ["version"], resolve: (context) => context.nothing("none") });
+defineProvider({ fields: ["version"], resolve: () => JSON.parse("") });
+export const constant = <Value>(value: Value) => defineProvider({ resolve: () => value });
 `,
   });
   const { status, output } = attempt(process.execPath, [TSC], { cwd });
