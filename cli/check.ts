@@ -7,18 +7,25 @@ import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
 import { printable } from "../core/diagnostics/style.ts";
 import { locateRefusals } from "../core/pypi/project-refusals.ts";
 import type { ExportOptions } from "../core/resolve/resolved.ts";
-import { openProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
 import type { Arguments, Command } from "./command.ts";
-import { projectPaths, READING_OPTIONS, RECURSIVE_OPTION, resolveOptions } from "./reading.ts";
+import {
+  openAsBuildWould,
+  projectPaths,
+  READING_OPTIONS,
+  RECURSIVE_OPTION,
+  resolveOptions,
+} from "./reading.ts";
 
 export default {
   summary: "Report every problem in projects, sdists or wheels, including what PyPI would refuse",
-  usage: "check [OPTIONS] [PATH...]",
+  usage: "check [OPTIONS] [PATH | ARCHIVE...]",
   options: { ...RECURSIVE_OPTION, ...READING_OPTIONS },
   async run(args) {
     const options = { ...resolveOptions(args), strict: false };
     const isBatch = args.positionals.length > 1 || args.has("recursive");
+    // Several paths are for archives, as in `dist/*`.
+    if (!args.has("recursive") && !args.positionals.some(isArchive)) args.path();
     let status = 0;
     for (const path of await projectPaths(args)) {
       const verdict = await review(path, options, args).catch((error: unknown): Verdict => {
@@ -46,7 +53,7 @@ async function review(path: string, options: ExportOptions, args: Arguments): Pr
   if (isArchive(path)) {
     return (await import("../backend/inspect-upload.ts")).reviewUpload(resolve(path));
   }
-  const opened = openProject(path);
+  const opened = await openAsBuildWould(path, options);
   const survey = await surveyForExport(opened, options);
   const problems = [
     ...survey.warnings,

@@ -9,10 +9,9 @@ import type { Field, Person, Readme } from "../core/project/fields.ts";
 import type { FieldValue } from "../core/project/validate.ts";
 import type { Contribution } from "../core/resolve/contributions.ts";
 import type { Provenance } from "../core/resolve/resolved.ts";
-import { openProject } from "../dialects/resolve.ts";
 import { reviewBuildSettings } from "./build-settings.ts";
 import type { Command } from "./command.ts";
-import { READING_OPTIONS, resolveOptions } from "./reading.ts";
+import { openAsBuildWould, READING_OPTIONS, resolveOptions } from "./reading.ts";
 
 const LABEL_WIDTH = 11;
 
@@ -21,11 +20,9 @@ export default {
   usage: "explain [OPTIONS] [PATH]",
   options: READING_OPTIONS,
   async run(args) {
-    const opened = openProject(args.path());
-    const survey = await surveyForExport(opened, {
-      ...resolveOptions(args),
-      onWarning: printDiagnostic,
-    });
+    const options = { ...resolveOptions(args), onWarning: printDiagnostic };
+    const opened = await openAsBuildWould(args.path(), options);
+    const survey = await surveyForExport(opened, options);
     const paint = resultPainter();
     const blocks = [...survey.fields].flatMap(([field, { contributions }]) =>
       contributions.filter(isWorthShowing).map((each) => explainContribution(field, each, paint)),

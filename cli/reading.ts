@@ -1,4 +1,6 @@
+import type { OpenedProject } from "../core/resolve/opened.ts";
 import type { ExportOptions } from "../core/resolve/resolved.ts";
+import { openProject } from "../dialects/resolve.ts";
 import { type Arguments, type Command, PROJECT_OPTIONS, UsageError } from "./command.ts";
 
 /** The options of the commands that read a project without building it. */
@@ -31,4 +33,14 @@ export async function projectPaths(args: Arguments): Promise<readonly string[]> 
   const found: string[] = [];
   for (const path of paths) found.push(...(await findProjects(path, process.env)));
   return [...new Set(found)];
+}
+
+/** A project that we build may reach as far as its build would, unless it is not trusted. */
+export async function openAsBuildWould(
+  path: string,
+  { noExec }: ExportOptions,
+): Promise<OpenedProject> {
+  const opened = openProject(path);
+  if (noExec || opened.pyproject.get("build-system", "build-backend") !== "dynameta") return opened;
+  return (await import("../backend/tree/open.ts")).openForBuild(path);
 }

@@ -7,7 +7,6 @@ import {
   mkdirSync,
   readdirSync,
   readlinkSync,
-  rmSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
@@ -19,6 +18,7 @@ import type { Environment } from "../../core/resolve/provider.ts";
 import { enclosingRoots } from "../../providers/boundary.ts";
 import { Repository } from "../../providers/git/repository.ts";
 import { isWorkTree } from "../../providers/git/work-tree.ts";
+import { remove } from "../cleanup.ts";
 import { isToolFolder } from "../inspect-folders.ts";
 
 /**
@@ -85,7 +85,7 @@ function copy(from: string, to: string, isLeftOut: (path: string) => boolean): v
 function copyEntry(from: string, to: string, isLeftOut: (path: string) => boolean): void {
   const stats = lstatSync(from, { throwIfNoEntry: false });
   if (stats?.isSymbolicLink()) {
-    rmSync(to, { force: true });
+    remove(to);
     symlinkSync(readlinkSync(from), to);
   } else if (stats?.isFile()) {
     copyFileSync(from, to, constants.COPYFILE_FICLONE);
