@@ -1,4 +1,4 @@
-import { extname } from "node:path";
+import { basename } from "node:path";
 import * as v from "valibot";
 import { defineProvider, type KeyPath, LIMITS, quote, valueAt } from "../core/sdk.ts";
 import { contentTypeOption, option } from "./option.ts";
@@ -6,16 +6,19 @@ import { interpretText } from "./text/by-field.ts";
 import { DATA_FORMATS } from "./text/data-formats.ts";
 import { parsePerson } from "./text/people.ts";
 
-const FORMATS_BY_SUFFIX = new Map<string, keyof typeof DATA_FORMATS>([
-  [".json", "json"],
-  [".toml", "toml"],
-  [".ini", "ini"],
-  [".cfg", "ini"],
-]);
+const FORMATS_BY_NAME: readonly [name: RegExp, format: keyof typeof DATA_FORMATS][] = [
+  [/\.json$/i, "json"],
+  [/\.toml$/i, "toml"],
+  [/\.(ini|cfg)$/i, "ini"],
+  [/\.properties$/i, "properties"],
+  [/^\.env\.|\.env$/i, "env"],
+];
+
+const SECRET_KEY = /(^|[_.-])(token|secret|password|passwd|credentials?|key)($|[_.-])/i;
 
 export default defineProvider({
   name: "data",
-  description: "A value from a JSON, TOML or INI file",
+  description: "A value from a JSON, TOML, INI, .env or .properties file",
   uses: "files",
   options: v.strictObject({
     data: v.pipe(v.string(), v.description("The file's path")),
@@ -25,21 +28,36 @@ export default defineProvider({
         "The way to the value: keys and list indexes joined by dots, or a list of them",
       ),
     ),
-    format: option(v.picklist(["json", "toml", "ini"]), "By default, the file's suffix"),
+    format: option(
+      v.picklist(["json", "toml", "ini", "env", "properties"]),
+      "By default, the file's suffix",
+    ),
     "content-type": contentTypeOption,
   }),
   async resolve(context) {
     const {
       data: path,
       key,
-      format = FORMATS_BY_SUFFIX.get(extname(path).toLowerCase()),
+      format = FORMATS_BY_NAME.find(([name]) => name.test(basename(path)))?.[1],
     } = context.options;
     if (format === undefined) {
       throw context.error(`the format of ${quote(path)} does not follow from its suffix`, {
-        help: 'add `format = "json"`, `"toml"` or `"ini"` to the source',
+        help: 'add `format = "json"`, `"toml"`, `"ini"`, `"env"` or `"properties"` to the source',
       });
     }
     const file = await DATA_FORMATS[format](path, context);
+    if (format === "env" && context.state === "sdist") {
+      const secret = Object.keys(file.tree as object).find((name) => SECRET_KEY.test(name));
+      if (secret !== undefined) {
+        // No line is given, as the warning would show it.
+        context.warn(
+          `${quote(path)} goes into the sdist, and ${quote(secret)} in it looks secret`,
+          {
+            help: "keep what the metadata needs in a file of its own",
+          },
+        );
+      }
+    }
     const keys = findKeys(file.tree, typeof key === "string" ? key.split(".") : key);
     const value = keys && file.exactValue(keys);
     if (keys === undefined || value === null) {

@@ -51,8 +51,9 @@ const OLD_SPELLINGS = new Map([
 
 const OPERATORS = ["===", "==", "!=", "~=", "<=", ">=", "<", ">", "in"];
 
-export function parseMarker(text: string): Marker {
-  const parser = new MarkerParser(text);
+/** `moreVariables` are allowed beside PEP 508's, as in a lock file. */
+export function parseMarker(text: string, moreVariables: readonly string[] = []): Marker {
+  const parser = new MarkerParser(text, moreVariables);
   const marker = parser.marker(0);
   if (parser.token !== "") throw parser.unexpected("`and`, `or` or the end");
   return marker;
@@ -131,9 +132,11 @@ class MarkerParser {
   /** The next token: a string with its quotes, a word, an operator or one character. */
   token = "";
   readonly #text: string;
+  readonly #moreVariables: readonly string[];
   readonly #tokens = /[ \t]*("[^"]*"|'[^']*'|[\w.]+|[<>=!~]+|.|$)/sy;
 
-  constructor(text: string) {
+  constructor(text: string, moreVariables: readonly string[]) {
+    this.#moreVariables = moreVariables;
     this.#text = text;
     this.#advance();
   }
@@ -183,7 +186,7 @@ class MarkerParser {
       return { text: token.slice(1, -1) };
     }
     const variable = OLD_SPELLINGS.get(token) ?? token;
-    if (!VARIABLES.includes(variable)) {
+    if (!VARIABLES.includes(variable) && !this.#moreVariables.includes(variable)) {
       throw this.unexpected("a variable or a quoted string", operandHelp(token));
     }
     this.#advance();

@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import * as v from "valibot";
 import {
   defineProvider,
@@ -17,7 +17,8 @@ import { readRequirements } from "./requirements.ts";
 
 export default defineProvider({
   name: "file",
-  description: "Text files, read as the field needs: requirements, a readme, a line or a list",
+  description:
+    "Text files, read as the field needs: requirements, a pylock.toml, a readme, a line or a list",
   uses: "files",
   options: v.strictObject({
     file: v.pipe(
@@ -43,11 +44,31 @@ export default defineProvider({
     }
     if (context.field === "dependencies" || context.field === "optional-dependencies") {
       requireExtra(context);
-      return readRequirements(paths, context);
+      if (!paths.some(isLockFile)) return readRequirements(paths, context);
+      const lists = [];
+      for (const path of paths)
+        lists.push(await (isLockFile(path) ? readLock : readRequirements)(path, context));
+      return [...new Set(lists.flat())];
+    }
+    const [path = ""] = paths;
+    if (context.field === "requires-python" && paths.length === 1 && isLockFile(path)) {
+      return (
+        (await readLock(path, context)) ??
+        context.nothing(`${quote(path)} has no \`requires-python\``)
+      );
     }
     return readValues(paths, context);
   },
 });
+
+/** PEP 751 fixes these names: `pylock.toml`, or `pylock.NAME.toml`. */
+function isLockFile(path: string): boolean {
+  return /^pylock\.([^.]+\.)?toml$/.test(basename(path));
+}
+
+async function readLock(path: string, context: TextContext): Promise<unknown> {
+  return (await import("./pylock.ts")).readLock(path, context);
+}
 
 async function missingPaths(paths: string[], context: TextContext): Promise<string[]> {
   const missing = [];

@@ -1,4 +1,4 @@
-/** JSON, TOML and INI files as trees in which numbers keep their spelling: 1.10 is not 1.1. */
+/** Data files as trees in which numbers keep their spelling: 1.10 is not 1.1. */
 
 import { resolve } from "node:path";
 import {
@@ -11,9 +11,11 @@ import {
   lineAt,
   messageOf,
   type ProjectReader,
+  quote,
   valueAt,
 } from "../../core/sdk.ts";
 import { parseConfig, sectionOf } from "../../static-python/configparser.ts";
+import type { Entries } from "./key-values.ts";
 
 export interface DataFile {
   readonly tree: unknown;
@@ -22,7 +24,13 @@ export interface DataFile {
   locate(path: KeyPath): Location;
 }
 
-export const DATA_FORMATS = { json: readJson, toml: readToml, ini: readIni };
+export const DATA_FORMATS = {
+  json: readJson,
+  toml: readToml,
+  ini: readIni,
+  env: readDotEnv,
+  properties: readProperties,
+};
 
 async function readJson(path: string, reader: ProjectReader): Promise<DataFile> {
   const file = resolve(reader.root, path);
@@ -93,8 +101,14 @@ async function readToml(path: string, reader: ProjectReader): Promise<DataFile> 
 
 async function readIni(path: string, reader: ProjectReader): Promise<DataFile> {
   const file = resolve(reader.root, path);
-  const config = parseConfig(await reader.readText(path), file);
-  const tree = Object.create(null);
+  const text = await reader.readText(path);
+  const head = text.slice(0, /^[ \t]*\[.+\]/m.exec(text)?.index);
+  const hasHead = /^[ \t]*[^\s#;]/m.test(head);
+  const entries = hasHead ? (await import("./key-values.ts")).parseIniHead(head, file) : new Map();
+  const flat = flatFile(entries, file);
+  // Blank lines stand in for the head, so that the sections keep their line numbers.
+  const config = parseConfig(head.replace(/[^\n]+/g, "") + text.slice(head.length), file);
+  const tree = Object.assign(Object.create(null), flat.tree);
   for (const name of config.keys()) {
     // On demand: every section holds all of [DEFAULT], which could add up to a square.
     Object.defineProperty(tree, name, {
@@ -106,6 +120,32 @@ async function readIni(path: string, reader: ProjectReader): Promise<DataFile> {
   return {
     tree,
     exactValue: (keys) => valueAt(tree, keys),
-    locate: ([name, key]) => sectionOf(config, String(name)).get(String(key))?.location ?? { file },
+    locate: ([name = "", key]) =>
+      sectionOf(config, String(name)).get(String(key))?.location ?? flat.locate([name]),
   };
+}
+
+async function readDotEnv(path: string, reader: ProjectReader): Promise<DataFile> {
+  const file = resolve(reader.root, path);
+  const { parseDotEnv } = await import("./key-values.ts");
+  return flatFile(parseDotEnv(await reader.readText(path), file), file);
+}
+
+async function readProperties(path: string, reader: ProjectReader): Promise<DataFile> {
+  const { parseProperties } = await import("./key-values.ts");
+  return flatFile(parseProperties(await reader.readText(path)), resolve(reader.root, path));
+}
+
+function flatFile(entries: Entries, file: string): DataFile {
+  const tree = Object.fromEntries([...entries].map(([key, { value }]) => [key, value]));
+  const locate = ([key]: KeyPath): Location => ({ file, line: entries.get(String(key))?.line });
+  function exactValue(keys: KeyPath): unknown {
+    const variable = entries.get(String(keys[0]))?.variable;
+    if (variable === undefined) return valueAt(tree, keys);
+    throw new DynametaError(`${quote(variable)} in this value is not expanded`, {
+      location: locate(keys),
+      help: "write the value out, in single quotes if it holds a `$`; or use a `template` source",
+    });
+  }
+  return { tree, exactValue, locate };
 }
