@@ -113,12 +113,17 @@ export class SetuptoolsProject {
       .find(Boolean);
     if (entry !== undefined)
       return { value: interpolate(entry, section), location: entry.location };
-    if (!/\boptions\b/.test(await this.script())) return undefined;
+    const script = await this.script();
+    // Options that are not known, but are evidently for other commands, are no reason for doubt.
+    const isForOthers =
+      !script.includes(command) && /["'](bdist|build|install|py2)\w*["']/.test(script);
+    if (!/\boptions\b/.test(script)) return undefined;
     const { keywords } = await this.setupCall();
     const given = keywords.get("options");
     const below = (table: unknown, key: string) =>
       table instanceof Error ? table : isTable(table) ? table[key] : undefined;
     const value = below(below(given?.partial, command), option) ?? undefined;
+    if (value instanceof Error && isForOthers) return undefined;
     return given && value !== undefined ? { value, location: given.location } : undefined;
   }
 }

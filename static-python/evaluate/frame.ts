@@ -4,7 +4,7 @@ import type { Token } from "../syntax/tokens.ts";
 import type { Expression } from "../syntax/tree.ts";
 import type { Interpreter } from "./interpreter.ts";
 import type { Scope } from "./scope.ts";
-import { type Caller, type Namespace, Uncertain, type Value } from "./values.ts";
+import { type Caller, type Namespace, type Sequence, Uncertain, type Value } from "./values.ts";
 
 /** What statements and expressions need of a module. `PythonModule` runs them, and explains these. */
 export interface Module extends Namespace {
@@ -25,6 +25,8 @@ export interface Frame extends Caller {
   /** The module whose text the code is. */
   readonly module: Module;
   readonly scope: Scope;
+  /** In a generator, which is run to its end at once: what it has yielded. */
+  readonly yielded?: Sequence | undefined;
 }
 
 /** How a block was left early. */

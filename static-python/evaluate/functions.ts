@@ -1,7 +1,7 @@
 import { LIMITS, limitError, quote } from "../../core/sdk.ts";
 import { noteDefinition } from "../script/forget.ts";
 import { definedName } from "../syntax/bindings.ts";
-import { type Line, linesIn } from "../syntax/outline.ts";
+import { enclosingScopes, type Line, linesIn } from "../syntax/outline.ts";
 import { bracketItems, splitTokens, type Token, withInner } from "../syntax/tokens.ts";
 import { evaluateTokens } from "./expressions.ts";
 import type { Frame, RunBlock } from "./frame.ts";
@@ -37,10 +37,13 @@ export async function defineFunction(line: Line, frame: Frame, run: RunBlock): P
 export async function functionAt(line: Line, frame: Frame, run: RunBlock): Promise<Callable> {
   const { module } = frame;
   const tokens = module.tokens(line);
-  const yields = (inner: Line) => withInner(module.tokens(inner)).some((t) => t.text === "yield");
-  if (tokens[0]?.text === "async" || [...linesIn(line.body ?? [])].some(yields)) {
+  const yields = [...linesIn(line.body ?? [])].filter((inner) =>
+    withInner(module.tokens(inner)).some(({ text }) => text === "yield"),
+  );
+  const isPlain = (inner: Line) =>
+    frame.isScript && inner.keyword === "yield" && enclosingScopes(inner).at(-1) === line;
+  if (tokens[0]?.text === "async" || !yields.every(isPlain))
     throw cannot("a generator or coroutine");
-  }
   const open = tokens.findIndex((token) => token.text === "(" && token.depth === 0);
   const parameters: Parameter[] = [];
   for (const item of bracketItems(tokens, open)) {
@@ -59,12 +62,15 @@ export async function functionAt(line: Line, frame: Frame, run: RunBlock): Promi
     const bound = bindArguments(parameters, [...positional], new Map(keywords));
     if (bound === undefined) throw new Uncertain(`${quote(name)} is given the wrong arguments`);
     for (const [parameter, value] of bound) scope.bind(parameter, handed(value));
+    const yielded = yields.length > 0 ? new Sequence("iterator") : undefined;
     const exit = await run(line.body, {
       ...caller,
       module,
       scope,
+      yielded,
       callDepth: caller.callDepth + 1,
     });
+    if (yielded !== undefined) return yielded;
     return typeof exit === "object" ? storable(exit.returned, caller) : null;
   };
   const defined: Callable = { kind: "function", name, call };

@@ -1,11 +1,11 @@
-import { isMutable, type Lookup, type Value } from "./values.ts";
+import type { Lookup, Value } from "./values.ts";
 
 /** A name may be bound to an import that is not yet followed. */
 export type Binding = Value | (() => Promise<Value>);
 
 export class Scope {
   readonly bindings = new Map<string, Binding>();
-  /** The lists and dicts that each name once had: it may still, if the assignment was not reached. */
+  /** The values that each name once had: it may still, if the assignment was not reached. */
   readonly former = new Map<string, Set<Value>>();
   readonly #outer: Lookup;
 
@@ -14,8 +14,8 @@ export class Scope {
   }
 
   bind(name: string, value: Binding): void {
-    const earlier = this.bindings.get(name) ?? null;
-    if (typeof earlier !== "function" && isMutable(earlier)) {
+    const earlier = this.bindings.get(name);
+    if (typeof earlier !== "function" && earlier !== undefined) {
       this.former.set(name, (this.former.get(name) ?? new Set()).add(earlier));
     }
     this.bindings.set(name, value);

@@ -77,7 +77,8 @@ async function executeLine(line: Line, frame: Frame): Promise<Exit | undefined> 
   if (keyword === "return") {
     return { returned: tokens.length === 1 ? null : await storedValue(tokens.slice(1), frame) };
   }
-  if (keyword === "def") await defineFunction(line, frame, executeBlock);
+  if (keyword === "yield" && frame.yielded) await executeYield(tokens, frame.yielded, frame);
+  else if (keyword === "def") await defineFunction(line, frame, executeBlock);
   else if (keyword === "class") await defineNamedTuple(line, frame, executeBlock);
   else if (keyword === "import" || keyword === "from") await executeImport(line, frame);
   else if (keyword === "assert") await executeAssert(tokens, frame);
@@ -158,6 +159,15 @@ async function executeTry(line: Line, frame: Frame): Promise<Exit | undefined> {
   }
   exit ??= await executeBlock(bodyOf("else"), frame);
   return (await executeBlock(bodyOf("finally"), frame)) ?? exit;
+}
+
+async function executeYield(
+  tokens: readonly Token[],
+  yielded: Sequence,
+  frame: Frame,
+): Promise<void> {
+  if (tokens[1]?.text === "from") extend(yielded, await evaluateTokens(tokens.slice(2), frame));
+  else yielded.append(await evaluateTokens(tokens.slice(1), frame));
 }
 
 async function executeAssert(tokens: readonly Token[], frame: Frame): Promise<void> {

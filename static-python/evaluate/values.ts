@@ -6,6 +6,8 @@ import { Imported } from "./imported.ts";
 export type Value =
   Constant | Sequence | Dict | Callable | Instance | Namespace | Imported | Uncertain;
 
+type Key = Constant | Instance;
+
 /** `undefined` if the name is not bound. */
 export type Lookup = (name: string) => Promise<Value | undefined>;
 
@@ -84,6 +86,11 @@ export abstract class Container {
       .map(({ value }) => value);
   }
 
+  /** Makes any later doubt about it fall on `other` too, which may be the very same. */
+  mayBe(other: Value): void {
+    this.#held.push({ key: null, value: other });
+  }
+
   protected checkKnown(): void {
     if (this.doubt !== undefined) throw this.doubt;
   }
@@ -153,15 +160,15 @@ export class Sequence extends Container {
 /** A key whose value is `Uncertain` may also not be there at all. */
 export class Dict extends Container {
   readonly kind = "dict";
-  readonly #entries = new Map<Constant, Value>();
+  readonly #entries = new Map<Key, Value>();
 
-  get entries(): ReadonlyMap<Constant, Value> {
+  get entries(): ReadonlyMap<Key, Value> {
     this.checkKnown();
     return this.#entries;
   }
 
   /** Like `entries`, where it matters which keys there are. */
-  get certainEntries(): ReadonlyMap<Constant, Value> {
+  get certainEntries(): ReadonlyMap<Key, Value> {
     for (const value of this.entries.values()) if (value instanceof Uncertain) throw value;
     return this.#entries;
   }
@@ -249,9 +256,10 @@ export function cannot(operation: string, ...operands: Value[]): Uncertain {
   return new Uncertain(`${operation} is not evaluated${types && ` for ${types}`}`);
 }
 
-export function asKey(value: Value): Constant {
+export function asKey(value: Value): Key {
   // `True` would have to be the same key as `1`.
   if (value === null || typeof value === "string" || typeof value === "bigint") return value;
+  if (isInstance(value) && value.name === "re.Pattern") return value;
   throw cannot("a dict key", value);
 }
 

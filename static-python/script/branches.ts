@@ -38,7 +38,7 @@ export async function enterUnknown(
 export function mayLeaveBlock(statement: Line): boolean {
   if (statement.keyword === "raise") return true;
   return [...runningLines([statement])].some((line) => {
-    if (["return", "global", "nonlocal"].includes(line.keyword)) return true;
+    if (["return", "yield", "global", "nonlocal"].includes(line.keyword)) return true;
     if (line.keyword !== "break" && line.keyword !== "continue") return false;
     let loop = line.parent;
     while (loop !== undefined && !["for", "while"].includes(loop.keyword)) loop = loop.parent;

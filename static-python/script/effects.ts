@@ -4,7 +4,7 @@ import { quote } from "../../core/sdk.ts";
 import { boundPath, readImports } from "../syntax/imports.ts";
 import { stringValue } from "../syntax/literals.ts";
 import type { Outline } from "../syntax/outline.ts";
-import { bracketItems, type Token } from "../syntax/tokens.ts";
+import { bracketItems, closingIndex, type Token } from "../syntax/tokens.ts";
 
 export interface OuterEffect {
   readonly kind: "filesDoubt" | "importDoubt";
@@ -75,6 +75,15 @@ export function isOnlyRead(tokens: readonly Token[], first: number, last: number
   return before === "(" && after === ")" && READING_FUNCTIONS.test(text(first - 2));
 }
 
+/** Whether the name at `at` is a whole keyword argument in a call of `callee`. */
+export function isArgumentOf(callee: string, tokens: readonly Token[], at: number): boolean {
+  const text = (index: number) => tokens[index]?.text ?? "";
+  if (!["=", "**"].includes(text(at - 1)) || ![",", ")"].includes(text(at + 1))) return false;
+  let open = at;
+  while (open > 0 && (tokens[open]?.depth ?? 0) >= (tokens[at]?.depth ?? 0)) open--;
+  return text(open) === "(" && text(open - 1) === callee;
+}
+
 /** The keys that the code sets or removes in the dict that ends at `last`, if it names them all. */
 export function changedKeys(tokens: readonly Token[], last: number): string[] | undefined {
   const text = (offset: number) => tokens[last + offset]?.text ?? "";
@@ -104,18 +113,20 @@ function isUnpacked(tokens: readonly Token[], last: number): boolean {
   return isAssigned && tokens[last + 4]?.text === ",";
 }
 
+/** The keys of `{"a": ...}` or `dict(a=...)`, with `undefined` for any that is not written out. */
+export function writtenKeys(tokens: readonly Token[]): (string | undefined)[] {
+  const open = tokens[0]?.text === "dict" ? 1 : 0;
+  const isWhole =
+    tokens[open]?.text === (open === 0 ? "{" : "(") &&
+    closingIndex(tokens, open) === tokens.length - 1;
+  if (!isWhole) return [undefined];
+  const items = bracketItems(tokens, open);
+  if (open === 1) return items.flatMap(updatedKeys);
+  return items.map((entry) => (entry[1]?.text === ":" ? literalOf(entry.slice(0, 1)) : undefined));
+}
+
 function updatedKeys(argument: readonly Token[]): (string | undefined)[] {
-  const [first, second] = argument;
-  if (second?.text === "=") return [first?.text];
-  if (argument.at(-1)?.text === "}" && first?.text === "{") {
-    const entries = bracketItems(argument, 0);
-    return entries.map((entry) =>
-      entry[1]?.text === ":" ? literalOf(entry.slice(0, 1)) : undefined,
-    );
-  }
-  const isDictCall =
-    first?.text === "dict" && second?.text === "(" && argument.at(-1)?.text === ")";
-  return isDictCall ? bracketItems(argument, 1).flatMap(updatedKeys) : [undefined];
+  return argument[1]?.text === "=" ? [argument[0]?.text] : writtenKeys(argument);
 }
 
 function literalOf([token, more]: readonly Token[] = []): string | undefined {

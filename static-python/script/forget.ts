@@ -12,6 +12,7 @@ import {
   Container,
   Dict,
   isInstance,
+  isMutable,
   type Lookup,
   typeName,
   Uncertain,
@@ -28,7 +29,14 @@ import {
   type Span,
 } from "../syntax/outline.ts";
 import { locate, type Token, withInner } from "../syntax/tokens.ts";
-import { bindsAnyName, changedKeys, isOnlyRead, keyAt, outerEffect } from "./effects.ts";
+import {
+  bindsAnyName,
+  changedKeys,
+  isOnlyRead,
+  keyAt,
+  outerEffect,
+  writtenKeys,
+} from "./effects.ts";
 import type { Definition } from "./state.ts";
 
 /** A last decorator that is known not to call its function. */
@@ -127,6 +135,7 @@ class Forgetting {
       else if (!isSameImport(earlier, value)) await this.#unbind(item.binds, line, placeOf(frame));
     }
     if (imports.length > 0) return;
+    if (await this.#assignsDict(line, tokens)) return;
     if (!opensScope(line)) await this.code(line, placeOf(frame));
     for (const name of boundNames(line, tokens)) {
       const replaces = await frame.scope.lookup(name);
@@ -136,6 +145,31 @@ class Forgetting {
       const before = outline.text.slice(Math.max(0, line.start - 200), line.start);
       if (line.isDecorated && !WRAPPER.test(before)) await this.#spoil(doubt, () => doubt);
     }
+  }
+
+  /** After `name = {"key": ...}` the name's keys are still known to be among a few. */
+  async #assignsDict(line: Line, [target, equals, ...value]: readonly Token[]): Promise<boolean> {
+    const { scope } = this.#frame;
+    const [first] = value;
+    if (target?.kind !== "name" || equals?.text !== "=" || first === undefined) return false;
+    const keys = writtenKeys(value);
+    const candidates = () =>
+      [scope.bindings.get(target.text) ?? [], ...(scope.former.get(target.text) ?? [])].flat();
+    if (keys.includes(undefined)) return false;
+    await this.code({ start: first.start, end: line.end }, placeOf(this.#frame));
+    const dicts = candidates().filter((each): each is Dict => each instanceof Dict && !each.doubt);
+    if (dicts.length < candidates().length) return false;
+    const all = [...keys, ...dicts.flatMap((dict) => [...dict.entries.keys()])];
+    if (!all.every((key) => typeof key === "string")) return false;
+    const doubt = await this.#unbind(target.text, line, placeOf(this.#frame));
+    const merged = new Dict();
+    for (const key of all) merged.doubtKey(key, doubt);
+    for (const dict of dicts) {
+      dict.mayBe(merged);
+      this.#visited.delete(dict);
+    }
+    scope.bindings.set(target.text, merged);
+    return true;
   }
 
   async code(span: Span, place: Place, locals: ReadonlySet<string> = new Set()): Promise<void> {
@@ -168,6 +202,7 @@ class Forgetting {
         locals.has(token.text)
       )
         continue;
+      if (script && isArgumentOf(script.entry, tokens, at)) continue;
       const value = await lookup(token.text);
       const doubt = () => this.#doubt(`${quote(token.text)} may be changed here`, location);
       const isStored = value !== undefined && (await this.#use(value, tokens, at, doubt));
@@ -257,7 +292,9 @@ class Forgetting {
     const doubt = this.#doubt(`${quote(name)} may be assigned here`, locate(outline, start));
     scope.bind(name, doubt);
     // A change through the name would now be a change to any of these.
-    for (const value of scope.former.get(name) ?? []) await this.#spoil(value, () => doubt);
+    for (const value of scope.former.get(name) ?? []) {
+      if (isMutable(value)) await this.#spoil(value, () => doubt);
+    }
     scope.former.delete(name);
     return doubt;
   }

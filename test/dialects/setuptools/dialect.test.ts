@@ -124,10 +124,11 @@ test("entry points are divided among the three fields", async (t) => {
 test("what setup.py computes is an error that names the field and the line", async (t) => {
   const files = { "setup.cfg": NAMED, "setup.py": setupPy("\ninstall_requires=read()") };
   t.regex(await failureOf(legacy(files)), /`dependencies` cannot be known.*setup\.py:3/s);
-  for (const args of ["**options"]) {
-    const failure = await failureOf(legacy({ ...files, "setup.py": setupPy(args) }));
-    t.regex(failure, /`version` cannot be known.*`dependencies` cannot be known/s);
-  }
+  const failure = await failureOf(legacy({ ...files, "setup.py": setupPy("**options") }));
+  t.regex(
+    failure,
+    /`version`, .*`dependencies`, .* cannot be known.*`options` is neither defined/s,
+  );
 });
 
 test("setup.py does not matter to fields that are static or have a table", async (t) => {

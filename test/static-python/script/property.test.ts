@@ -20,7 +20,7 @@ def g(p): return p
 
 const name = one("a", "b", "c");
 const dict = one("d", "e");
-const key = one('"k"', '"l"');
+const key = one('"k"', '"l"', '"m"');
 const condition = fc.oneof(
   one('"1" in U', '"2" in U', "True", "False"),
   joined(key, " in ", dict),
@@ -80,7 +80,7 @@ const script = joined(
   START,
   fc.array(statement, { minLength: 1, maxLength: 5 }).map((lines) => lines.join("\n")),
   "\nsetup(x=",
-  fc.oneof(list, dict),
+  fc.oneof(list, dict, joined(dict, '.get("m")')),
   ")",
 );
 

@@ -55,11 +55,14 @@ const CERTAIN = [
   'o = dict(name="n", y=1)\no.update(x=[1], z=2)\no.pop("y")\nsetup(**o)',
   'def add(to):\n  to.append(1)\ndef main():\n  a = []\n  add(a)\n  setup(x=a)\nif __name__ == "__main__":\n  main()',
   'a = []\nif sys.version_info < (3, 8) or sys.version_info[0] == 2 or sys.version_info.minor < 6:\n  a.append("old")\nsetup(x=a)',
+  'def lines():\n  for l in open("r.txt"):\n    if l.strip(): yield l\n  yield from "ab"\nsetup(x=list(lines()))',
+  'found = {re.compile("a"): 1}\nsetup(x=[n for p, n in found.items() if p.match("a")])',
   // Doubt that falls elsewhere.
+  `if ${UNKNOWN}:\n  o = dict(y=1)\nelse:\n  o = {"z": 2}\no["x"] = 3\nsetup(**o)`,
   `o = {"x": [1]}\nif ${UNKNOWN}:\n  o["y"] = 1\n  o.update(z=2)\n  o.update({"w": 3})\nsetup(**o)`,
   `a = [1]\nb = a + [${UNKNOWN}]\nif ${UNKNOWN}: print(len(a), *a)\nsetup(x=a, y=b)`,
   `a = [1]\nclass C:\n  a = 2\ndef f():\n  a = []\n  a.append(${UNKNOWN})\nif ${UNKNOWN}: f()\nsetup(x=a)`,
-  `def run(fast):\n  setup(x=1, y=fast)\nif ${UNKNOWN}:\n  run(True)\nelse:\n  run(False)`,
+  `a = [[1]]\ndef run(fast):\n  setup(x=a, y=fast)\nif ${UNKNOWN}:\n  run(True)\nelse:\n  run(False)`,
   `def main():\n  if ${UNKNOWN}:\n    return\n  setup(x=1)\nmain()`,
   "try:\n  from setuptools import setup as s\n  import outside\nexcept ImportError:\n  pass\ns(x=1)",
   // Code that changes files, but not before they are read.
@@ -80,6 +83,8 @@ for (const [index, script] of CERTAIN.entries()) {
 
 /** Each starts on line 2. */
 const UNCERTAIN = [
+  ['o = p = {}\nif unknown: o = {"y": 1}\np["x"] = 1\nsetup(**o)', /line 4: `p` may be changed/],
+  ["def f():\n  if unknown: yield 1\nsetup(x=list(f()))", /line 3: `unknown`/],
   [
     'a = []\nif sys.platform == "win32":\n  a.append(1)\nsetup(x=a)',
     /line 4: `a` may be changed.*`sys.platform`/,
