@@ -1,13 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import { decodeText, type TextKind } from "../../core/files/decode.ts";
-
-/** Replaces the text from `start` to `end`. */
-export interface Edit {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
+import { applyEdits, type Edit } from "../../core/files/toml-edit/splice.ts";
 
 /** What a file declares, and what it takes to make all of that optional. */
 export interface Plan {
@@ -16,31 +10,6 @@ export interface Plan {
 }
 
 export type Planner = (text: string, file: string) => Plan;
-
-export function insertion(offset: number, text: string): Edit {
-  return { start: offset, end: offset, text };
-}
-
-export function applyEdits(text: string, edits: readonly Edit[]): string {
-  let result = "";
-  let at = 0;
-  for (const edit of edits.toSorted((a, b) => a.start - b.start)) {
-    result += text.slice(at, edit.start) + edit.text;
-    at = edit.end;
-  }
-  return result + text.slice(at);
-}
-
-export function lineEndOf(text: string): string {
-  return /\r\n?|\n/.exec(text)?.[0] ?? "\n";
-}
-
-/** Where the line that holds `offset` ends, before its line break. */
-export function endOfLine(text: string, offset: number): number {
-  const pattern = /[\r\n]|$/g;
-  pattern.lastIndex = offset;
-  return pattern.exec(text)?.index ?? text.length;
-}
 
 /** Edits a file's bytes. Its encoding, byte order mark and line ends stay as they are. */
 export function editFile(

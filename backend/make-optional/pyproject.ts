@@ -1,6 +1,13 @@
 import { DynametaError, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import { isTable, type KeyPath, TomlDocument } from "../../core/files/toml.ts";
-import { applyEdits, type Edit, endOfLine, insertion, lineEndOf, type Plan } from "./edit.ts";
+import {
+  applyEdits,
+  type Edit,
+  endOfLine,
+  insertion,
+  lineEndOf,
+} from "../../core/files/toml-edit/splice.ts";
+import type { Plan } from "./edit.ts";
 
 const OURS = ["tool", "dynameta"];
 const SETUPTOOLS_RUST = ["tool", "setuptools-rust"];

@@ -1,4 +1,5 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { type Edit, endOfLine, insertion, lineEndOf } from "../../core/files/toml-edit/splice.ts";
 import { RUST_CLASSES } from "../../dialects/setuptools-rust/setup-py.ts";
 import { definedName, readAssignment } from "../../static-python/syntax/bindings.ts";
 import {
@@ -10,7 +11,7 @@ import {
 import { readImports } from "../../static-python/syntax/imports.ts";
 import { type Line, linesIn, Outline } from "../../static-python/syntax/outline.ts";
 import { locate, splitTokens } from "../../static-python/syntax/tokens.ts";
-import { type Edit, endOfLine, insertion, lineEndOf, type Plan } from "./edit.ts";
+import type { Plan } from "./edit.ts";
 
 const MERGED_KEY = ', "optional": True}';
 
