@@ -147,6 +147,13 @@ async function scriptSettings(
 ): Promise<Map<string, Setting>> {
   const setup = await project.setupCall();
   checkBuildSteps(setup, warn);
+  const rust = setup.keywords.get("rust_extensions");
+  if (rust !== undefined && project.pyproject.get("tool", "setuptools-rust") !== undefined) {
+    warn("`rust_extensions` has no effect beside `[tool.setuptools-rust]`", {
+      location: rust.location,
+      help: "declare all the extensions in one of the two places",
+    });
+  }
   const settings = new Map<string, Setting>();
   for (const [keyword, { value: given, partial, call, location }] of setup.keywords) {
     const key = keyOf(keyword);

@@ -3,7 +3,13 @@
 import { join } from "node:path";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { readerOf } from "../../core/resolve/session.ts";
-import { isTable, type Location, type ProjectReader, type TomlDocument } from "../../core/sdk.ts";
+import {
+  isTable,
+  type Location,
+  type ProjectReader,
+  type TomlDocument,
+  type Warn,
+} from "../../core/sdk.ts";
 import {
   type Config,
   interpolate,
@@ -97,6 +103,12 @@ export class SetuptoolsProject {
   async listsTrackedFiles(): Promise<boolean> {
     if (this.pyproject.get("tool", "setuptools_scm") !== undefined) return true;
     return /^[^#\n]*\buse_scm_version\b/m.test(await this.script());
+  }
+
+  /** For a project whose files are chosen by other rules, so that setup.py may be a leftover. */
+  async warnOfBuildSteps(warn: Warn): Promise<void> {
+    const { checkBuildSteps } = await import("./side-effects.ts");
+    checkBuildSteps(await this.setupCall(), warn, warn);
   }
 
   /** An option of one of setuptools' commands, such as `py_limited_api` of `bdist_wheel`. */

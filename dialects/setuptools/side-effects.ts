@@ -29,7 +29,7 @@ export const IN_BUILD_RS =
   "dynameta compiles only Rust and runs no Python: do this work in build.rs, or keep setuptools";
 
 /** Refuses the arguments of `setup()` that build something, and warns of all else that may. */
-export function checkBuildSteps(call: SetupCall, warn: Warn): void {
+export function checkBuildSteps(call: SetupCall, warn: Warn, refuse: Warn = fail): void {
   for (const [keyword, argument] of call.keywords) {
     const { location, value } = argument;
     const isEmpty =
@@ -37,11 +37,12 @@ export function checkBuildSteps(call: SetupCall, warn: Warn): void {
       (!value || (typeof value === "object" && Object.keys(value).length === 0));
     if (isEmpty || HARMLESS.includes(keyword) || METADATA_KEYWORDS.includes(keyword)) continue;
     if (BUILDING.test(keyword)) {
-      throw new DynametaError(`setuptools' ${quote(keyword)} is not supported`, {
+      refuse(`setuptools' ${quote(keyword)} is not supported`, {
         location,
         notes: ["the wheel would lack what it builds"],
         help: IN_BUILD_RS,
       });
+      continue;
     }
     if (keyword === "cmdclass" && !replacesCommand(argument, BUILD_COMMANDS)) continue;
     warn(`${quote(keyword)} has no effect, because setup.py is never run`, {
@@ -68,6 +69,10 @@ export function checkBuildSteps(call: SetupCall, warn: Warn): void {
   }
   for (const path of call.written ?? [])
     warn(`setup.py writes ${quote(path)}, but is never run`, { help });
+}
+
+function fail(...[message, details]: Parameters<Warn>): never {
+  throw new DynametaError(message, details);
 }
 
 /** `source`, unless setup.py may first change the file that it reads, or the metadata afterwards. */

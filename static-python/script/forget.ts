@@ -32,6 +32,7 @@ import { locate, type Token, withInner } from "../syntax/tokens.ts";
 import {
   bindsAnyName,
   changedKeys,
+  isArgumentOf,
   isOnlyRead,
   keyAt,
   outerEffect,

@@ -181,3 +181,24 @@ test("the setup.py of a hatch project does not choose its files", async (t) => {
     "demo/__init__.py",
   ]);
 });
+
+const script = (args, before = "") => ({
+  "setup.py": `from setuptools import setup\n${before}\nsetup(${args})`,
+});
+
+test("what setup.py would build is never dropped in silence", async (t) => {
+  for (const [files, message] of [
+    [script('cffi_modules=["glue.py:ffi"]'), /`cffi_modules` is not supported.*setup.py:3/s],
+    [script("**more", 'more = {"libraries": [("a", {})]}'), /`libraries` is not supported/],
+    [script("**more", 'more = {}\nif fast: more["ext_modules"] = [1]'), /`ext_modules`/],
+    [script('cmdclass={"build_py": Build}'), /`cmdclass` has no effect/],
+    [script("distclass=Binary"), /`distclass` has no effect/],
+    [script("**options()"), /may lack files.*`options` is neither defined/s],
+    [script("", 'import os; os.system("make")'), /may make or change files.*setup.py:2/s],
+    [script("", 'open("demo/_v.py", "w").write("")'), /setup.py writes `demo\/_v.py`/],
+  ]) {
+    t.regex(await refusalOf(() => wheelFiles(project("", "demo/__init__.py", files))), message);
+  }
+  const harmless = script('ext_modules=[], zip_safe=False, cmdclass={"upload": Upload}');
+  t.deepEqual(await wheelFiles(project("", "demo/__init__.py", harmless)), ["demo/__init__.py"]);
+});
