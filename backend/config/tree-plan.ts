@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { readerOf } from "../../core/resolve/session.ts";
-import { hasSetupFiles } from "../../dialects/setuptools/project.ts";
+import { hasSetupFiles, openedSetuptools } from "../../dialects/setuptools/project.ts";
 import { builderOf } from "../../dialects/tools.ts";
 import { targetDirectoryOf } from "../cargo/target-directory.ts";
 import type { BuildRequest } from "../request.ts";
@@ -68,11 +68,20 @@ async function packagesOf(
   const pythonSource = configuredDirectory(opened, settings, "python-source");
   const isListed = settings.values["python-packages"] !== undefined;
   const isUnstated = layout === undefined && pythonSource === undefined && !isListed;
-  if (isUnstated && (settings.usesSetuptoolsRust || (await usesSetuptools(opened)))) {
+  const { pyproject, files } = opened;
+  const hasSetup = await hasSetupFiles({
+    ...readerOf(files),
+    pyproject,
+    builder: builderOf(pyproject),
+  });
+  const usesSetuptools =
+    hasSetup || settings.usesSetuptoolsRust || pyproject.get("tool", "setuptools") !== undefined;
+  if (isUnstated && usesSetuptools) {
     const { readSetuptoolsLayout, packageDirectory } = await import("../tree/setuptools/layout.ts");
     const setuptools = await readSetuptoolsLayout(opened, warn);
     return { pythonRoot: packageDirectory(setuptools, ""), packages: [], setuptools };
   }
+  if (hasSetup) await openedSetuptools(opened).warnOfBuildSteps(warn);
 
   const found = layout
     ? { pythonRoot: layout.pythonRoot, packages: layout.package ? [layout.package] : [] }
@@ -88,11 +97,6 @@ async function packagesOf(
     .filter((directory) => isPackage(opened, directory));
   const packages = [...found.packages, ...hosts, ...listedPackages(opened, settings, pythonRoot)];
   return { pythonRoot, packages: [...new Set(packages)] };
-}
-
-async function usesSetuptools({ pyproject, files }: OpenedProject): Promise<boolean> {
-  if (pyproject.get("tool", "setuptools") !== undefined) return true;
-  return hasSetupFiles({ ...readerOf(files), pyproject, builder: builderOf(pyproject) });
 }
 
 function poetryNameOf({ pyproject }: OpenedProject): string | undefined {

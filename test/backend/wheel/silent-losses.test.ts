@@ -74,3 +74,12 @@ test("a frontend is asked for zig only where it is used", async (t) => {
   t.deepEqual(await requirements("", { "build-args": "--zig" }), ["cargo-zigbuild", "ziglang"]);
   t.deepEqual(await requirements("zig = true\npure = true"), []);
 });
+
+test("what setup.py would build is named, also where its packages are not needed", async (t) => {
+  const script = 'from setuptools import setup\nsetup(cffi_modules=["make.py:ffi"])\n';
+  const root = makeProject({
+    tool: '[tool.dynameta]\npython-source = "python"',
+    files: { "python/demo/__init__.py": "", "setup.py": script },
+  });
+  t.regex((await build(root)).warnings, /cffi_modules/);
+});
