@@ -128,6 +128,18 @@ test("a cross build tells PyO3 the target's Python, and leaves the ABI to its fe
   });
 });
 
+test("on Windows, a Python for another processor than Rust's is a cross build, but x86 on x64 is not", (t) => {
+  const baseExecutable = "C:\\Python312\\python.exe";
+  const variables = (host, changes = {}) => {
+    const interpreter = { ...WINDOWS_PYTHON, baseExecutable, ...changes };
+    return plan(on(host, { interpreter }), { interpreter }).environment;
+  };
+  const cross = { PYO3_CROSS_PYTHON_VERSION: "3.12", PYO3_CROSS_LIB_DIR: "C:\\Python312\\libs" };
+  t.like(variables("aarch64-pc-windows-msvc"), cross);
+  t.like(variables(WINDOWS, { platform: "win-arm64" }), cross);
+  t.false("PYO3_CROSS_PYTHON_VERSION" in variables(WINDOWS, { platform: "win32" }));
+});
+
 test("a free-threaded one is described in a file, unless the user has one", async (t) => {
   const target = on(LINUX, { requested: LINUX_ARM });
   const cross = plan(target, {
