@@ -5,7 +5,6 @@ import {
   readFileSync,
   realpathSync,
   renameSync,
-  rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
@@ -18,7 +17,7 @@ import {
   statIfExists,
 } from "../../core/files/paths.ts";
 import { TomlEditor } from "../../core/files/toml-edit/editor.ts";
-import { withTemporarySibling, writeError } from "../cleanup.ts";
+import { remove, withTemporarySibling, writeError } from "../cleanup.ts";
 
 export interface Change {
   readonly file: string;
@@ -114,7 +113,7 @@ function putInPlace(staged: readonly Staged[]): void {
       renameSync(temporary, file);
     } catch (error) {
       for (const done of staged.slice(0, index)) {
-        if (done.before === undefined) rmSync(done.file);
+        if (done.before === undefined) remove(done.file);
         else writeFileSync(done.file, done.before);
       }
       throw writeError(error, file);

@@ -14,7 +14,7 @@ const TOOL = "pyo3-introspection";
 /** Earlier releases of the crate have no command. */
 const FIRST_MINOR = 29;
 
-type Context = Pick<CompileContext, "directory" | "environment" | "scratch" | "onStatus">;
+type Context = Pick<CompileContext, "directory" | "environment" | "flags" | "scratch" | "onStatus">;
 
 /** The text of each stub, by its path: `__init__.pyi`, and one more for each submodule. */
 export async function introspect(
@@ -73,11 +73,17 @@ async function findTool(series: string, cacheDirectory: string, context: Context
   // It is to run here, whatever the wheel is built for.
   const { CARGO_BUILD_TARGET, RUSTFLAGS, CARGO_ENCODED_RUSTFLAGS, ...rest } = context.environment;
   const place = {
-    directory: context.scratch,
+    directory: context.directory,
     environment: { ...rest, CARGO_PROFILE_DEV_DEBUG: "0" },
   };
-  const args = ["install", `${TOOL}@~${series}`, "--debug", "--no-track", "--force", "--quiet"];
-  const places = [`--root=${root}`, `--target-dir=${join(context.scratch, TOOL)}`];
-  await runCargo([...args, ...places], place, `cargo could not install ${TOOL} ${series}`);
+  const args = [
+    "install",
+    `${TOOL}@~${series}`,
+    `--root=${root}`,
+    `--target-dir=${join(context.scratch, TOOL)}`,
+    ...["--locked", "--debug", "--no-track", "--force", "--quiet"],
+    ...(context.flags.offline || context.flags.frozen ? ["--offline"] : []),
+  ];
+  await runCargo(args, place, `cargo could not install ${TOOL} ${series}`);
   return program;
 }
