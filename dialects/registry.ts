@@ -5,6 +5,7 @@ import { allowsUnmatchedLicenseFiles, omitsLicenseText, selectDialects } from ".
 /** Each is imported on first use, so that a project pays only for what it configures. */
 const BUILT_INS: Record<string, () => Promise<{ default: AnyProvider }>> = {
   file: () => import("../providers/file/provider.ts"),
+  "dependency-group": () => import("../providers/dependency-group.ts"),
   attr: () => import("../providers/attr/provider.ts"),
   git: () => import("../providers/git/provider.ts"),
   cargo: () => import("../providers/cargo/provider.ts"),
