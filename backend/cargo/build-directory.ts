@@ -141,6 +141,9 @@ function seed(area: BuildArea, kind: string): void {
   }
 }
 
+/** CMake would refuse to go on from a cache that was made elsewhere. */
+const TIED_TO_PLACE = new Set(["incremental", "CMakeCache.txt"]);
+
 /** Rust libraries are most of the size, and can be shared: rustc replaces them by rename. */
 function copyWithDates(source: string, copy: string): void {
   const stats = statSync(source);
@@ -149,7 +152,7 @@ function copyWithDates(source: string, copy: string): void {
     for (const item of readdirSync(source, { withFileTypes: true })) {
       const [from, to] = [join(source, item.name), join(copy, item.name)];
       if (item.isSymbolicLink()) symlinkSync(readlinkSync(from), to);
-      else if (item.name !== "incremental") copyWithDates(from, to);
+      else if (!TIED_TO_PLACE.has(item.name)) copyWithDates(from, to);
     }
   } else {
     const isShared =

@@ -5,7 +5,7 @@
  * fingerprints was made from, and remove those that we cannot vouch for.
  */
 
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { attempt, isInside } from "../../core/files/paths.ts";
 import { remove } from "../cleanup.ts";
@@ -206,7 +206,20 @@ function readDepInfo(artifact: string, job: FreshnessJob): string[] {
   return words
     .slice(1)
     .map((word) => resolve(job.depInfoBase, word.replaceAll("\\ ", " ")))
-    .filter((file) => !isInside(job.directory, file));
+    .filter((file) => !isInside(job.directory, file))
+    .flatMap((file) => (file.endsWith(".rs") ? file : filesAt(file)));
+}
+
+/** A build script may name a directory, for all that is in it. */
+function filesAt(path: string): string[] {
+  const items = attempt(() => readdirSync(path, { withFileTypes: true }));
+  if (items === undefined) return [path];
+  if (items.some(({ name }) => name === "CACHEDIR.TAG")) return [];
+  return items
+    .filter(({ name }) => name !== ".git")
+    .flatMap((item) =>
+      item.isDirectory() ? filesAt(join(path, item.name)) : join(path, item.name),
+    );
 }
 
 function artifactKeyOf({ triple }: FreshnessJob, { report }: CargoRun): string {

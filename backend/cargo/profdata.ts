@@ -9,7 +9,7 @@ import { namesIn } from "./layout.ts";
 
 const HELP = "run `rustup component add llvm-tools`, or give the program's path in LLVM_PROFDATA";
 
-/** The llvm-profdata that reads this rustc's profiles. Their format changes with LLVM. */
+/** The llvm-profdata that reads this rustc's profiles. Of another format, rustc only warns. */
 export async function findProfdata(place: Place): Promise<string> {
   const { LLVM_PROFDATA, RUSTC } = place.environment;
   const ask = async (program: string, ...args: string[]): Promise<string> =>
@@ -26,7 +26,7 @@ export async function findProfdata(place: Place): Promise<string> {
 
   const other = LLVM_PROFDATA ? undefined : findProgram("llvm-profdata", place);
   const found = other === undefined ? undefined : majorIn(await ask(other, "merge", "--version"));
-  if (other !== undefined && !(Number(found) < wanted)) return other;
+  if (other !== undefined && found === wanted) return other;
   const needed = LLVM_PROFDATA ? quote(LLVM_PROFDATA) : `the llvm-profdata of LLVM ${wanted}`;
   throw new DynametaError(`a PGO build needs ${needed}, which was not found`, {
     notes: other === undefined ? [] : [`${other} is of LLVM ${found}`],

@@ -16,7 +16,7 @@ import {
   type PreparedJob,
   planInvocation,
 } from "./invocation.ts";
-import { namesIn } from "./layout.ts";
+import { namesIn, profileDirectories } from "./layout.ts";
 import { isAmbiguous, type LinkedPackage, linkedPackages, markHostUnits } from "./linked.ts";
 import { type BuiltUnit, type CargoReport, readMessages } from "./messages.ts";
 import { readNote, writeNote } from "./notes.ts";
@@ -76,8 +76,12 @@ export async function runJob(job: PreparedJob): Promise<Compiled | undefined> {
     report = await invoke(invocation, job);
   }
   warnOfOtherVersion(report, area, context);
+  const output = await takeOutput(report, unit, context);
+  if (context.flags["include-debuginfo"] && output.debugInfo.length === 0) {
+    warnOfLooseDebugInfo(report, job);
+  }
   return {
-    ...(await takeOutput(report, unit, context)),
+    ...output,
     bindings: bindingsOf(unit, forTarget),
     abi,
     features: report.product?.features ?? [],
@@ -87,6 +91,16 @@ export async function runJob(job: PreparedJob): Promise<Compiled | undefined> {
     cacheDirectory: join(directories.lasting, "dynameta"),
     invocation: { ...invocation, artifact: requireArtifact(report, unit) },
   };
+}
+
+/** On Linux it is in the binary by default, and there is then nothing else to pack. */
+function warnOfLooseDebugInfo({ product }: CargoReport, { area, context }: PreparedJob): void {
+  const stem = product?.targetName.replaceAll("-", "_") ?? "";
+  const names = profileDirectories(area).flatMap((directory) => namesIn(join(directory, "deps")));
+  if (!names.some((name) => name.startsWith(stem) && name.endsWith(".dwo"))) return;
+  context.warn("the debug information is scattered over .dwo files, and is not in the wheel", {
+    help: 'in the Cargo profile, set `split-debuginfo = "packed"`',
+  });
 }
 
 /** On macOS a library holds its own file name, and asking is cheaper than linking twice. */

@@ -66,6 +66,9 @@ test("--include-debuginfo packs the split debug information", async (t) => {
   });
   t.regex(built.file(".dwp"), /\/demo\/[^/]+\.dwp$/);
   t.true(readFileSync(built.file(".dwp")).includes(".debug_info.dwo"));
+  const loose = tinyProject({ crate: { manifest: profile.replace("packed", "unpacked") } });
+  const { warnings } = await newUser().build(loose, { args: ["--include-debuginfo"] });
+  t.regex(warnings, /scattered over \.dwo files/);
 });
 
 /** Programs that note their arguments and fail, as the real ones need zig or Microsoft's files. */

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { installWrapper } from "../../../backend/cargo/wrapper.ts";
 import { cargoToml, QUICK_CARGO, SHARED_CARGO } from "../../support/cargo.ts";
+import { docExample } from "../../support/docs.ts";
 import { attempt, freshVenv, succeed } from "../../support/packages.ts";
 import {
   commitAll,
@@ -25,12 +26,11 @@ const TELLING_SCRIPT =
 
 test("with pip, a PyO3 module and an executable follow two tags, from checkout and sdist", (t) => {
   const root = makeProject({
-    ...FROM_GIT,
-    tool: `[tool.dynameta]
-      crate-version = "project"
-      module-name = "demo"
-      bins = [{ target = "tagged-tool", path = "tool/Cargo.toml" }]`,
     files: {
+      "pyproject.toml": `${docExample("compiling.md", "version")["pyproject.toml"]}
+        [[tool.dynameta.bins]]
+        target = "tagged-tool"
+        path = "tool/Cargo.toml"`,
       "Cargo.toml": cargoToml(
         "tagged",
         '[lib]\nname = "demo"\ncrate-type = ["cdylib"]\n[dependencies]\npyo3 = "0.30"\n[workspace]\nmembers = ["tool"]',

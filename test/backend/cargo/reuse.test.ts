@@ -180,6 +180,19 @@ test("what plain cargo built from another checkout is not taken, even for a depe
   t.is((await user.build(checkout("two"))).run(), "two");
 });
 
+test("an old date hides no change in a directory that a build script watches", async (t) => {
+  const script = `fn main() {
+    let word = std::fs::read_to_string("data/deep/word").unwrap();
+    println!("cargo:rustc-env=WORD={word}\\ncargo:rerun-if-changed=data");
+  }`;
+  const files = { ...binaryCrate(".", "", printing('env!("WORD")')), "build.rs": script };
+  const root = makeProject({ tool: BIN, files: { ...files, "data/deep/word": "one" } });
+  const user = newUser();
+  await user.build(root);
+  makeOld(join(writeFiles(root, { "data/deep/word": "two" }), "data"));
+  t.is((await user.build(root)).run(), "two");
+});
+
 test("two packages whose libraries have one name each get their own", async (t) => {
   const user = newUser({ CARGO_TARGET_DIR: scratchDirectory("target") });
   const [one, two] = ["one", "two"].map((name) =>

@@ -5,7 +5,7 @@ import { refusalOf } from "../../support/archives.ts";
 import { newUser, scripts } from "../cargo/projects.ts";
 import { install, tinyProject } from "./building.ts";
 
-/** llvm-profdata is no part of a default Rust. This one writes the indexed form of an empty profile. */
+/** llvm-profdata is no part of a default Rust. This one leaves an empty file, of which rustc warns. */
 function standIns() {
   return scripts({
     profdata: `ls "$4" > "$0.log"; : > "$3"`,
