@@ -93,3 +93,14 @@ test("hatchling alone accepts a licence pattern that matches nothing", async (t)
   t.regex(await warningsOf({ backend: "hatchling.build", project }), /LICENSE/);
   t.regex(await failureOf({ project }), /LICENSE/);
 });
+
+test("the project's own backend is warned of if it may rewrite static fields", async (t) => {
+  const own = (code) =>
+    withoutGit({
+      "pyproject.toml": `project = { name = "demo", version = "1" }
+        build-system = { requires = ["hatchling"], build-backend = "own:hooks", backend-path = ["tools"] }`,
+      "tools/own.py": `from hatchling.build import *\n${code}`,
+    });
+  t.is(await warningsOf(own("")), "");
+  t.regex(await warningsOf(own('patch("pyproject.toml")')), /`tools\/own\.py` is not run/);
+});
