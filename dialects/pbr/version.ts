@@ -13,6 +13,7 @@ import {
 } from "../../core/sdk.ts";
 import { readCommits } from "../../providers/git/history.ts";
 import type { Repository } from "../../providers/git/repository.ts";
+import { setuptoolsProject } from "../setuptools/project.ts";
 import { warnOfGuesses } from "../shared/git-describe.ts";
 import { noHistory, repositoryOf } from "../shared/version-plugin.ts";
 
@@ -40,6 +41,15 @@ const provider = defineProvider<Context["options"]>({
     const version = await versionIn(repository, context);
     // pbr writes a pre-release as `1.2.0.0rc1`.
     return formatVersion(version.pre ? { ...version, release: [...version.release, 0n] } : version);
+  },
+  async generateFiles(context) {
+    const [first] = (await setuptoolsProject(context).setupCfg()).get("files")?.values() ?? [];
+    if (first === undefined) return [];
+    context.warn("pbr's `[files]` section does not decide what dynameta packs", {
+      location: first.location,
+      help: "move its settings to `[options]`, or to `[tool.setuptools]`",
+    });
+    return [];
   },
 });
 

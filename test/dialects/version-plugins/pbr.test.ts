@@ -1,6 +1,6 @@
 import test from "ava";
 import { python } from "../../support/python.ts";
-import { failureOf, resolveDemo } from "../../support/resolve.ts";
+import { failureOf, rendered, resolveDemo } from "../../support/resolve.ts";
 import { pyproject, tagged, withoutGit } from "./checkouts.ts";
 
 const FILES = {
@@ -93,6 +93,11 @@ test("entry points come from pbr's section, and PBR_VERSION takes the place of g
     scripts: { demo: "demo:main" },
     "entry-points": { "demo.plugins": { one: "demo:one" } },
   });
+});
+
+test("a build warns that pbr's list of files is not used", async (t) => {
+  const root = tagged({ ...FILES, "setup.cfg": OWN_KEYS });
+  t.regex(rendered((await resolveDemo(root, { state: "wheel" })).warnings), /`\[files\]` section/);
 });
 
 test("a hook, an address and an unusual tag are each refused once", async (t) => {
