@@ -1,15 +1,20 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import test from "ava";
+import { withMatrix } from "../../backend/wheel/matrix.ts";
+import { planWheels } from "../../backend/wheel/several.ts";
+import { openProject } from "../../dialects/resolve.ts";
 import {
   build,
   cargoSpy,
   interpreter,
   otherPython,
+  requestFor,
   tinyProject,
 } from "../backend/wheel/building.ts";
 import { refusalOf } from "../support/archives.ts";
 import { cargoToml, QUICK_CARGO, tinyExtension } from "../support/cargo.ts";
+import { docExample } from "../support/docs.ts";
 import { succeed } from "../support/packages.ts";
 import { commitAll, dynameta, makeProject } from "../support/project.ts";
 import { tool } from "../support/python.ts";
@@ -150,4 +155,17 @@ test("-f builds for each Python that requires-python admits", (t) => {
 test("a frontend's one wheel cannot be for several targets", async (t) => {
   const settings = { "build-args": `--target ${HOST} --target s390x-unknown-linux-gnu` };
   t.regex(await refusalOf(() => build(tinyProject(), { settings })), /`--target` names several/);
+});
+
+test("the page's matrix is nine wheels", async (t) => {
+  const root = makeProject({
+    tool: docExample("building.md", "matrix")["pyproject.toml"],
+    files: TOOL,
+  });
+  const request = await withMatrix(openProject(root), requestFor(root, { caller: "command" }));
+  const plans = await planWheels(request, true);
+  const pairs = plans.map(
+    ({ flags, interpreter }) => `${flags.target} ${interpreter.extensionSuffix}`,
+  );
+  t.is(new Set(pairs).size, 9);
 });
