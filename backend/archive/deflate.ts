@@ -1,4 +1,4 @@
-import { constants, deflateRaw, type ZlibOptions } from "node:zlib";
+import { constants, deflateRaw, deflateRawSync, type ZlibOptions } from "node:zlib";
 
 /** Streams are cut at fixed offsets, so their bytes don't depend on how many threads there are. */
 export const BLOCK_BYTES = 512 * 1024;
@@ -15,6 +15,8 @@ export interface Block {
   /** The piece before it in the same stream, which it may refer back to. */
   readonly previous: Buffer | undefined;
   readonly isLast: boolean;
+  /** Nothing could run beside it, so starting the thread pool would only take time. */
+  readonly isAlone?: boolean;
 }
 
 interface Job {
@@ -39,7 +41,9 @@ export class DeflateQueue {
 
   /** Resolves when there is room for another block. */
   add(block: Block, onDeflated: Job["onDeflated"]): Promise<void> {
-    const result = deflateOnThread(block, this.#level);
+    const options = optionsFor(block, this.#level);
+    const { bytes, isAlone } = block;
+    const result = isAlone ? deflateRawSync(bytes, options) : deflateOnThread(bytes, options);
     return this.#enqueue({ size: block.bytes.length, result, onDeflated });
   }
 
@@ -70,8 +74,8 @@ export class DeflateQueue {
   }
 }
 
-function deflateOnThread({ bytes, previous, isLast }: Block, level: number): Promise<Buffer> {
-  const options: ZlibOptions = {
+function optionsFor({ bytes, previous, isLast }: Block, level: number): ZlibOptions {
+  return {
     level,
     // A sync flush ends on a byte boundary and leaves the stream open, so the pieces join up.
     finishFlush: isLast ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
@@ -79,6 +83,9 @@ function deflateOnThread({ bytes, previous, isLast }: Block, level: number): Pro
     chunkSize: bytes.length + (bytes.length >> 8) + 128,
     ...(previous && { dictionary: previous.subarray(-WINDOW_BYTES) }),
   };
+}
+
+function deflateOnThread(bytes: Buffer, options: ZlibOptions): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     deflateRaw(bytes, options, (error, deflated) => (error ? reject(error) : resolve(deflated)));
   });

@@ -49,7 +49,7 @@ class GzipStream {
     const bytes = this.#block.subarray(0, this.#filled);
     this.#crc = crc32(bytes, this.#crc);
     this.#size += bytes.length;
-    const block = { bytes, previous: this.#previous, isLast };
+    const block = { bytes, previous: this.#previous, isLast, isAlone: isLast && !this.#previous };
     await this.#queue.add(block, (deflated) => this.#output.write(deflated));
     this.#previous = bytes;
     this.#block = Buffer.allocUnsafe(BLOCK_BYTES);

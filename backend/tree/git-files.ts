@@ -1,14 +1,15 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, posix, sep } from "node:path";
-import { DynametaError, type Warn } from "../../core/diagnostics/diagnostic.ts";
-import { attempt, isInside } from "../../core/files/paths.ts";
+import type { Warn } from "../../core/diagnostics/diagnostic.ts";
+import { attempt, isInside, relativePosix } from "../../core/files/paths.ts";
 import { MissingProgramError, runProgramSync } from "../../core/process/start.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { Repository } from "../../providers/git/repository.ts";
 import { findWorkTree } from "../../providers/git/work-tree.ts";
+import { type IndexEntry, readIndex } from "./git-index.ts";
 
-/** Git is missing, or refuses the repository. */
-class GitUnavailableError extends DynametaError {}
+const SUBMODULE = 0o160000;
+const [EXECUTABLE, PLAIN] = [0o100755, 0o100644];
 
 /** On macOS and Windows, git's spelling of a name need not be the disk's. */
 function keyOf(path: string): string {
@@ -28,42 +29,73 @@ class PathSet {
   }
 }
 
-/** What git knows of the files below one directory, from one process. Paths are real ones. */
+/** What git knows of the files below one directory. Paths are real ones. */
 export class GitFiles {
   readonly tracked = new PathSet();
-  /** Tracked, or not ignored. A repository inside this one is there without its files. */
-  readonly visible = new PathSet();
+  /** Whether there was no way to learn which files are tracked. */
+  readonly isUnknown: boolean;
+  readonly #workTree: string;
   readonly #directory: string;
   readonly #environment: Environment;
-  readonly #paths: string[] = [];
-  readonly #modes = new Map<string, string>();
+  readonly #warn: Warn;
+  readonly #entries: readonly IndexEntry[];
+  readonly #modes = new Map<string, number>();
+  #untracked: { readonly paths: readonly string[]; readonly all: PathSet } | undefined;
   #exportIgnored: ReadonlySet<string> | undefined;
+  #hasFailed = false;
 
-  constructor(workTree: string, directory: string, environment: Environment) {
+  constructor(workTree: string, directory: string, environment: Environment, warn: Warn) {
+    this.#workTree = workTree;
     this.#directory = directory;
-    this.#environment = new Repository(workTree, { environment, noExec: false }).environment;
-    const args = ["ls-files", "-z", "-t", "--stage", "--others", "--exclude-standard"];
-    // Each line is `? PATH`, or `H MODE OBJECT STAGE<tab>PATH`.
-    for (const line of this.#ask(args)) {
-      const isTracked = !line.startsWith("?");
-      const relative = line.slice(isTracked ? line.indexOf("\t") + 1 : 2);
-      const path = this.#absolute(relative);
-      this.#paths.push(relative);
-      this.visible.add(path);
-      if (!isTracked) continue;
-      this.tracked.add(path);
-      this.#modes.set(keyOf(path), line.slice(2, 8));
+    this.#environment = environment;
+    this.#warn = warn;
+    const prefix = directory === workTree ? "" : `${relativePosix(workTree, directory)}/`;
+    const entries = readIndex(workTree, prefix);
+    // Git may know the directory by another spelling.
+    this.#entries = entries?.length ? entries : this.#listTracked();
+    this.isUnknown = this.#hasFailed;
+    for (const { path, mode } of this.#entries) {
+      const absolute = this.#absolute(path);
+      this.tracked.add(absolute);
+      this.#modes.set(keyOf(absolute), mode);
     }
   }
 
+  /** Each line is `MODE OBJECT STAGE<tab>PATH`. */
+  #listTracked(): IndexEntry[] {
+    return this.#ask(["ls-files", "-z", "--stage"]).map((line) => ({
+      path: line.slice(line.indexOf("\t") + 1),
+      mode: Number.parseInt(line, 8),
+    }));
+  }
+
+  /**
+   * Tracked, or not ignored; `undefined` if git cannot say. A repository inside this one is
+   * visible without its files. While every path is tracked, git need not run.
+   */
+  isVisible(path: string): boolean | undefined {
+    if (this.tracked.has(path)) return true;
+    const { all } = this.#listUntracked();
+    return this.#hasFailed ? undefined : all.has(path);
+  }
+
+  #listUntracked(): { readonly paths: readonly string[]; readonly all: PathSet } {
+    if (this.#untracked === undefined) {
+      const paths = this.#ask(["ls-files", "-z", "--others", "--exclude-standard"]);
+      this.#untracked = { paths, all: new PathSet() };
+      for (const path of paths) this.#untracked.all.add(this.#absolute(path));
+    }
+    return this.#untracked;
+  }
+
   isSubmodule(path: string): boolean {
-    return this.#modes.get(keyOf(path)) === "160000";
+    return this.#modes.get(keyOf(path)) === SUBMODULE;
   }
 
   /** By the index; `undefined` unless that has a regular file there. */
   isExecutable(path: string): boolean | undefined {
     const mode = this.#modes.get(keyOf(path));
-    return mode?.startsWith("100") ? mode === "100755" : undefined;
+    return mode === EXECUTABLE || mode === PLAIN ? mode === EXECUTABLE : undefined;
   }
 
   /** Whether `git archive` would pass over this very file or directory. */
@@ -74,7 +106,10 @@ export class GitFiles {
 
   #findExportIgnored(): Set<string> {
     // A directory's attribute is not inherited by its files, so each directory is asked about too.
-    const paths = new Set(this.#paths);
+    const paths = new Set([
+      ...this.#entries.map(({ path }) => path),
+      ...this.#listUntracked().paths,
+    ]);
     for (const path of paths) {
       if (posix.dirname(path) !== ".") paths.add(`${posix.dirname(path)}/`);
     }
@@ -96,22 +131,32 @@ export class GitFiles {
     return start + (sep === "/" ? path : path.replaceAll("/", sep));
   }
 
-  /** The fields of git's output, which `-z` separates. */
+  /** The fields of git's output, which `-z` separates. If git fails: none, and one warning. */
   #ask(args: readonly string[], input?: string): string[] {
-    const message = `cannot ask git which files it tracks in ${this.#directory}`;
+    if (this.#hasFailed) return [];
+    const context = { environment: this.#environment, noExec: false };
+    const { environment: env } = new Repository(this.#workTree, context);
     const command = ["-C", this.#directory, "-c", "core.fsmonitor=", ...args];
     try {
-      const result = runProgramSync("git", command, { env: this.#environment, input });
-      if (result.status === 0) return result.stdout.split("\0").slice(0, -1);
-      const notes = result.stderr.split("\n").filter(Boolean);
-      throw new GitUnavailableError(message, { notes, help: "make `git status` work there" });
+      const { status, stdout, stderr } = runProgramSync("git", command, { env, input });
+      if (status === 0) return stdout.split("\0").slice(0, -1);
+      this.#fail(stderr.split("\n").filter(Boolean), "make `git status` work there");
     } catch (error) {
       if (!(error instanceof MissingProgramError)) throw error;
-      throw new GitUnavailableError(message, {
-        notes: ["the program `git` was not found"],
-        help: "install git, and make sure that it is on PATH",
-      });
+      this.#fail(
+        ["the program `git` was not found"],
+        "install git, and make sure that it is on PATH",
+      );
     }
+    return [];
+  }
+
+  #fail(reasons: readonly string[], help: string): void {
+    this.#hasFailed = true;
+    this.#warn(`cannot ask git which files it ignores in ${this.#directory}`, {
+      notes: [...reasons, "only the `.gitignore` files decide what is left out"],
+      help,
+    });
   }
 }
 
@@ -121,7 +166,7 @@ export class Checkouts {
   readonly home: string;
   readonly #environment: Environment;
   readonly #warn: Warn;
-  readonly #listings = new Map<string, GitFiles | undefined>();
+  readonly #listings = new Map<string, GitFiles>();
 
   constructor(home: string, environment: Environment, warn: Warn) {
     this.home = home;
@@ -151,16 +196,10 @@ export class Checkouts {
   }
 
   #list(workTree: string, directory: string): GitFiles | undefined {
-    if (this.#listings.has(directory)) return this.#listings.get(directory);
-    let listing: GitFiles | undefined;
-    try {
-      listing = new GitFiles(workTree, directory, this.#environment);
-    } catch (error) {
-      if (!(error instanceof GitUnavailableError)) throw error;
-      const notes = [...error.notes, "only the `.gitignore` files decide what is left out"];
-      this.#warn(error.message, { notes, help: error.help });
-    }
+    const listing =
+      this.#listings.get(directory) ??
+      new GitFiles(workTree, directory, this.#environment, this.#warn);
     this.#listings.set(directory, listing);
-    return listing;
+    return listing.isUnknown ? undefined : listing;
   }
 }

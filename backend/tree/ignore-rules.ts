@@ -31,9 +31,17 @@ export class IgnoreRules {
   ignoredBelow(directory: string): IsIgnored {
     const { home } = this.#checkouts;
     const git = this.#checkouts.filesAt(directory);
-    if (git?.visible.has(directory)) return this.#allBut(git, "visible");
-    const top = git === undefined && isInside(home, directory) ? home : directory;
-    return (path, isDirectory) => this.#files.verdict(top, path, isDirectory) === true;
+    const isVisible = git?.isVisible(directory);
+    const top =
+      (git === undefined || isVisible !== false) && isInside(home, directory) ? home : directory;
+    const byFiles: IsIgnored = (path, isDirectory) =>
+      this.#files.verdict(top, path, isDirectory) === true;
+    if (git === undefined || !isVisible) return byFiles;
+    return (path, isDirectory) => {
+      const verdict = git.isVisible(path);
+      if (verdict === undefined) return byFiles(path, isDirectory);
+      return !verdict || this.#isExportIgnored(git, path);
+    };
   }
 
   /** Whether the `.gitignore` files hide `file` or a directory above it, where there is no git. */
@@ -47,11 +55,11 @@ export class IgnoreRules {
   /** Rules that ignore all that git does not track, or `undefined` outside a repository. */
   untrackedBelow(directory: string): IsIgnored | undefined {
     const git = this.#checkouts.filesAt(directory);
-    return git && this.#allBut(git, "tracked");
+    return git && ((path) => !git.tracked.has(path) || this.#isExportIgnored(git, path));
   }
 
-  #allBut(git: GitFiles, kind: "visible" | "tracked"): IsIgnored {
-    return (path) => !git[kind].has(path) || (this.#heedsExportIgnore && git.isExportIgnored(path));
+  #isExportIgnored(git: GitFiles, path: string): boolean {
+    return this.#heedsExportIgnore && git.isExportIgnored(path);
   }
 }
 

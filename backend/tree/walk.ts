@@ -109,7 +109,7 @@ export class ProjectTree {
     const git = this.#checkouts.filesAt(directory) ?? this.#checkouts.filesAt(dirname(directory));
     const real = join(directory, basename(file));
     if (git?.tracked.has(real)) return "tracked";
-    return git?.visible.has(real) ? "untracked" : "ignored";
+    return git?.isVisible(real) ? "untracked" : "ignored";
   }
 
   /** Whether `file` may be somebody's own: an ignored one, or a hidden one that git does not track. */

@@ -119,6 +119,25 @@ test("where the file system keeps no executable bit, git's index says", async (t
   t.deepEqual(Object.fromEntries(marked), { "demo/__init__.py": false, "demo/run.sh": true });
 });
 
+test("each form of git's index gives the same files, and a clean tree needs no git", async (t) => {
+  const files = {
+    ...emptyFiles("demo/__init__.py demo/é.bin demo/other.bin"),
+    ".gitignore": "*.bin",
+  };
+  const forms = [[], ["--index-version=4"], ["--split-index"], ["--skip-worktree", "demo/é.bin"]];
+  for (const [format, form] of [...forms.map((each) => ["sha1", each]), ["sha256", []]]) {
+    const root = makeProject({ files });
+    git(root, "init", "-q", `--object-format=${format}`);
+    git(root, "add", "-f", "demo/é.bin");
+    commitAll(root);
+    git(root, "update-index", ...form);
+    t.deepEqual(await wheelFiles(root), list("demo/__init__.py demo/é.bin"), `${format} ${form}`);
+  }
+  const clean = makeProject({ files: emptyFiles("demo/__init__.py") });
+  commitAll(clean);
+  t.deepEqual(await wheelFiles(clean, { env: { PATH: scratchDirectory() } }), ["demo/__init__.py"]);
+});
+
 function aboveTheProject() {
   const root = writeFiles(scratchDirectory(), {
     "py/pyproject.toml": pyproject(`dynamic = ["version", "readme"]
