@@ -6,6 +6,7 @@ export interface LockedPackage {
   readonly version: string;
   /** Empty for a crate of the tree. */
   readonly source: string;
+  readonly checksum: string | undefined;
   /** Each is `NAME`, with `VERSION` and `(SOURCE)` where they are needed to tell two apart. */
   readonly dependencies: readonly string[];
 }
@@ -15,31 +16,37 @@ export class LockFile {
   readonly text: string;
   readonly packages: readonly LockedPackage[];
   readonly unusedPatches: readonly LockedPackage[];
+  readonly #byLabel = new Map<string, LockedPackage[]>();
 
   constructor(text: string, file: string) {
     const { data } = new TomlDocument(text, file);
     this.text = text;
     this.packages = packagesIn(data.package);
     this.unusedPatches = packagesIn(valueAt(data, ["patch", "unused"]));
-  }
-
-  /** The packages that none of the tree's crates called `names` can come to need. */
-  beyond(names: readonly unknown[]): LockedPackage[] {
-    const byLabel = new Map<string, LockedPackage[]>();
     for (const each of this.packages) {
       const { name, version, source } = each;
       const full = `${name} ${version} (${source.replace(/#.*/, "")})`;
       for (const label of [name, `${name} ${version}`, full]) {
-        byLabel.set(label, [...(byLabel.get(label) ?? []), each]);
+        this.#byLabel.set(label, [...(this.#byLabel.get(label) ?? []), each]);
       }
     }
-    const reached = new Set(
-      this.packages.filter((each) => !each.source && names.includes(each.name)),
-    );
-    for (const { dependencies } of reached) {
-      for (const label of dependencies) {
-        for (const next of byLabel.get(label.replace(/#.*\)/, ")")) ?? []) reached.add(next);
-      }
+  }
+
+  /** What `each` depends on, on any platform and with any features. */
+  dependenciesOf(each: LockedPackage): LockedPackage[] {
+    return each.dependencies.flatMap((label) => {
+      const matches = this.#byLabel.get(label.replace(/#.*\)/, ")")) ?? [];
+      // A label that fits several has no source, and so means the crate of the tree.
+      return matches.length > 1 ? matches.filter(({ source }) => source === "") : matches;
+    });
+  }
+
+  /** The packages that none of the tree's crates called `names` can come to need. */
+  beyond(names: readonly unknown[]): LockedPackage[] {
+    const own = this.packages.filter(({ name, source }) => source === "" && names.includes(name));
+    const reached = new Set(own);
+    for (const each of reached) {
+      for (const next of this.dependenciesOf(each)) reached.add(next);
     }
     return this.packages.filter((each) => !reached.has(each));
   }
@@ -62,6 +69,7 @@ function packagesIn(list: unknown): LockedPackage[] {
     name: String(table.name),
     version: String(table.version),
     source: String(table.source ?? ""),
+    checksum: typeof table.checksum === "string" ? table.checksum : undefined,
     dependencies: textsOf(table.dependencies),
   }));
 }
