@@ -2,7 +2,8 @@
 
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { DynametaError, quote } from "../core/diagnostics/diagnostic.ts";
+import { faultsOf } from "../core/diagnostics/collect.ts";
+import { DynametaError, quote, type Warn } from "../core/diagnostics/diagnostic.ts";
 import { isInside, readTextFile, statIfExists } from "../core/files/project-files.ts";
 import { TomlDocument } from "../core/files/toml.ts";
 import type { Environment } from "../core/resolve/provider.ts";
@@ -21,7 +22,11 @@ export function isToolFolder(path: string): boolean {
 }
 
 /** The folders of all projects in or below `folder`, as paths that start with it, sorted. */
-export async function findProjects(folder: string, environment: Environment): Promise<string[]> {
+export async function findProjects(
+  folder: string,
+  environment: Environment,
+  warn: Warn,
+): Promise<string[]> {
   if (!statIfExists(folder)?.isDirectory()) {
     throw new DynametaError(`${quote(folder)} is no folder to search`, {
       help: "name a folder that holds projects",
@@ -39,7 +44,7 @@ export async function findProjects(folder: string, environment: Environment): Pr
   const files = matches
     .map((path) => join(top, path))
     .filter((file) => !foldersBetween(top, file).some(isToolFolder));
-  const ignored = await ignoredPaths(top, files, environment);
+  const ignored = await ignoredPaths(top, files, environment, warn);
   const isIgnored = (file: string): boolean =>
     [file, ...foldersBetween(top, file)].some((path) => ignored.has(path));
   const found = new Set(
@@ -63,15 +68,22 @@ async function ignoredPaths(
   top: string,
   files: readonly string[],
   environment: Environment,
+  warn: Warn,
 ): Promise<Set<string>> {
   const ignored = new Set<string>();
   const around = findWorkTree(top);
   for (const workTree of new Set([around, ...files.map((file) => findWorkTree(dirname(file)))])) {
     if (workTree === undefined) continue;
-    const listing = await new Repository(workTree, { environment, noExec: true }).run([
-      ...["--literal-pathspecs", "ls-files", "-z", "--others", "--ignored", "--exclude-standard"],
-      ...["--directory", "--", isInside(workTree, top) ? top : "."],
-    ]);
+    const listing = await new Repository(workTree, { environment, noExec: true })
+      .run([
+        ...["--literal-pathspecs", "ls-files", "-z", "--others", "--ignored", "--exclude-standard"],
+        ...["--directory", "--", isInside(workTree, top) ? top : "."],
+      ])
+      .catch((error: unknown) => {
+        const notes = faultsOf(error).map(({ message }) => message);
+        warn(`what git ignores in ${quote(workTree)} is searched too`, { notes });
+        return "";
+      });
     for (const path of listing.split("\0").slice(0, -1)) {
       ignored.add(join(workTree, path.replace(/\/$/, "")));
     }

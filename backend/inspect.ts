@@ -31,7 +31,7 @@ export function surveyForExport(
 ): ReturnType<typeof surveyProject> {
   const callBackend: SessionOptions["callBackend"] = async (project, warn) =>
     (await import("./ask/ask-backend.ts")).askBackend(project, options, warn);
-  const all: SessionOptions = options.askBackend ? { ...options, callBackend } : options;
+  const all: SessionOptions = { ...options, callBackend };
   return surveyProject(opened, all);
 }
 

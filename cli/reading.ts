@@ -1,3 +1,5 @@
+import { printDiagnostic } from "../core/diagnostics/console.ts";
+import type { Warn } from "../core/diagnostics/diagnostic.ts";
 import type { OpenedProject } from "../core/resolve/opened.ts";
 import type { ExportOptions } from "../core/resolve/resolved.ts";
 import { openProject } from "../dialects/resolve.ts";
@@ -30,8 +32,10 @@ export async function projectPaths(args: Arguments): Promise<readonly string[]> 
   const paths = args.positionals.length > 0 ? args.positionals : ["."];
   if (!args.has("recursive")) return paths;
   const { findProjects } = await import("../backend/inspect-folders.ts");
+  const warn: Warn = (message, details) =>
+    printDiagnostic({ severity: "warning", message, ...details });
   const found: string[] = [];
-  for (const path of paths) found.push(...(await findProjects(path, process.env)));
+  for (const path of paths) found.push(...(await findProjects(path, process.env, warn)));
   return [...new Set(found)];
 }
 

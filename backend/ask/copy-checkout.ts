@@ -21,6 +21,8 @@ import { isWorkTree } from "../../providers/git/work-tree.ts";
 import { remove } from "../cleanup.ts";
 import { isToolFolder } from "../inspect-folders.ts";
 
+type Filter = (path: string, isFolder: boolean) => boolean;
+
 /**
  * Copies the project into `directory`, with the repository or workspace around it, and returns
  * the copy's root. The folder's own name is kept, since some tools take a version from it.
@@ -40,10 +42,10 @@ export async function copyCheckout(
   const listed = (await repository?.run(["ls-files", "-z"]))?.split("\0").slice(0, -1);
   const tracked = listed?.map((path) => resolve(top, path));
   // Without a tracked file the copy would look changed, and get another version.
-  const isLeftOut = (path: string): boolean =>
+  const isLeftOut: Filter = (path, isFolder) =>
     path === join(top, ".git") ||
     path === dirname(directory) ||
-    (isToolFolder(path) && !tracked?.some((file) => isInside(path, file)));
+    (isFolder && isToolFolder(path) && !tracked?.some((file) => isInside(path, file)));
 
   // Beside the project, only what git tracks is taken: the repository may be a home folder.
   const paths = tracked ? [root, ...tracked.filter((path) => !isInside(root, path))] : [top];
@@ -70,7 +72,7 @@ async function copyRepository(original: Repository, copied: Repository): Promise
   await copied.attempt(["update-index", "-q", "--refresh"]);
 }
 
-function copy(from: string, to: string, isLeftOut: (path: string) => boolean): void {
+function copy(from: string, to: string, isLeftOut: Filter): void {
   try {
     mkdirSync(dirname(to), { recursive: true });
     copyEntry(from, to, isLeftOut);
@@ -82,7 +84,7 @@ function copy(from: string, to: string, isLeftOut: (path: string) => boolean): v
   }
 }
 
-function copyEntry(from: string, to: string, isLeftOut: (path: string) => boolean): void {
+function copyEntry(from: string, to: string, isLeftOut: Filter): void {
   const stats = lstatSync(from, { throwIfNoEntry: false });
   if (stats?.isSymbolicLink()) {
     remove(to);
@@ -95,8 +97,9 @@ function copyEntry(from: string, to: string, isLeftOut: (path: string) => boolea
     writeFileSync(join(to, "info", "alternates"), `${from}\n`);
   } else if (stats?.isDirectory()) {
     mkdirSync(to, { recursive: true });
-    for (const name of readdirSync(from)) {
-      if (!isLeftOut(join(from, name))) copyEntry(join(from, name), join(to, name), isLeftOut);
+    for (const entry of readdirSync(from, { withFileTypes: true })) {
+      const path = join(from, entry.name);
+      if (!isLeftOut(path, entry.isDirectory())) copyEntry(path, join(to, entry.name), isLeftOut);
     }
   }
 }

@@ -8,7 +8,7 @@ import type { BuildState, Environment, ProjectReader, Settings } from "./provide
 import type { ExportOptions } from "./resolved.ts";
 
 export interface SessionOptions extends ExportOptions {
-  /** What `askBackend` does. The core itself starts no backend. */
+  /** What `askBackend` does, from a caller that has that option. The core starts no backend. */
   readonly callBackend?: ((opened: OpenedProject, warn: Warn) => Promise<ProjectTable>) | undefined;
 }
 

@@ -23,9 +23,8 @@ export interface Survey {
 export async function surveyFields(resolver: FieldResolver, session: Session): Promise<Survey> {
   const outcomes = await resolveWanted(resolver, session);
   const { fields, failures } = outcomes;
-  if (failures.size > 0 && session.options.callBackend !== undefined) {
-    await fillFromBackend(outcomes, resolver, session);
-  } else suggestAsking(outcomes, resolver, session);
+  if (session.options.askBackend) await fillFromBackend(outcomes, resolver, session);
+  else suggestAsking(outcomes, resolver, session);
   const unresolved = FIELDS.filter((field) => !fields.has(field));
   if (session.options.partial) await leaveDynamic(outcomes, resolver, session);
 

@@ -53,7 +53,7 @@ export async function fillFromBackend(
 
 /** Points out the way to an answer, where there is one. */
 export function suggestAsking(outcomes: Outcomes, resolver: FieldResolver, session: Session): void {
-  if (session.state !== "metadata_wheel") return;
+  if (session.options.callBackend === undefined) return;
   const advice = "pass --ask-backend to let the project's own backend work it out";
   const advised = new Map<DynametaError, DynametaError>();
   for (const [, faults] of askableFailures(outcomes, resolver, session)) {

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import test from "ava";
 import { resolveProject } from "../../index.ts";
+import { docExample } from "../support/docs.ts";
 import {
   commitAll,
   dynameta,
@@ -165,4 +166,21 @@ test("--recursive finds projects, but none in environments or that git ignores",
   ]);
   t.deepEqual(found("build"), [[join("build", "d"), "d"]]);
   t.regex(metadata(cwd, "--recursive", "libs/lint").stderr, /no Python project in or below/);
+});
+
+test("--recursive goes on without git, with a warning", (t) => {
+  const cwd = makeProject();
+  commitAll(cwd);
+  const { stdout, stderr } = dynameta(["metadata", "--recursive", "--field=name"], {
+    cwd,
+    env: { PATH: scratchDirectory() },
+  });
+  t.is(stdout, '{"path":".","metadata":"demo"}\n');
+  t.regex(stderr, /^warning: what git ignores in .* is searched too/);
+});
+
+test("the docs' example of --partial is what it prints", (t) => {
+  const cwd = writeFiles(scratchDirectory(), docExample("export.md", "export"));
+  const { session } = docExample("export.md", "partial");
+  t.is(`$ dynameta metadata --partial\n${metadata(cwd, "--partial").stdout}`, session);
 });

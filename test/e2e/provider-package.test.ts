@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
+import { docExample } from "../support/docs.ts";
 import {
   attempt,
   freshVenv,
@@ -85,4 +86,24 @@ export const constant = <Value>(value: Value) => defineProvider({ resolve: () =>
   });
   const { status, output } = attempt(process.execPath, [TSC], { cwd });
   t.is(status, 0, output);
+});
+
+test("the docs' recipe makes an npm package of a provider in TypeScript", (t) => {
+  const files = docExample("providers.md", "typescript");
+  const source = writeFiles(scratchDirectory(), files);
+  npmInstall(source, npmTarball());
+  const flags = files["compile.sh"].trim().split(" ").slice(2);
+  succeed(process.execPath, [TSC, ...flags], { cwd: source });
+  succeed("npm", ["pack"], { cwd: source });
+  const cwd = writeFiles(scratchDirectory(), {
+    "package.json": "{}",
+    RELEASE: "3.1 Otter",
+    "pyproject.toml": `[project]\nname = "demo"\ndynamic = ["version"]
+      [tool.dynameta.dynamic]\nversion = { provider = "dynameta-release" }`,
+  });
+  npmInstall(cwd, npmTarball(), join(source, "dynameta-release-1.0.0.tgz"));
+  t.is(
+    succeed(process.execPath, [COMMAND, "metadata", "--field=version"], { cwd }).stdout,
+    "3.1\n",
+  );
 });
