@@ -110,11 +110,16 @@ test("wrong usage gives exit 2, and nothing on stdout", (t) => {
 test("--help lists every command, and --version the version", (t) => {
   const commands = dynameta(["--help"]).stdout.match(/(?<=^ {2})[a-z-]+(?= {2})/gm);
   const expected = [
+    "new",
+    "init",
     "metadata",
     "explain",
     "check",
     "build",
     "develop",
+    "freeze",
+    "generate-stubs",
+    "generate-ci",
     "make-optional",
     "providers",
   ];
