@@ -5,25 +5,34 @@
  * fingerprints was made from, and remove those that we cannot vouch for.
  */
 
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync, utimesSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { attempt, isInside } from "../../core/files/paths.ts";
 import { remove } from "../cleanup.ts";
 import type { Crate } from "../config/crate.ts";
-import { type BuildArea, fingerprintsIn, profileFolder, removeUnit } from "./layout.ts";
-import type { CargoReport } from "./messages.ts";
+import { type BuildArea, fingerprintsIn, profileFolder, removeUnit, timeOf } from "./layout.ts";
+import { type CargoReport, isHostKind, type ReportedUnit } from "./messages.ts";
 import { readNote, writeNote } from "./notes.ts";
+import { filesIn } from "./tree-files.ts";
 
 const COARSEST_DATE_MILLISECONDS = 2000;
+const LONG_AGO = new Date("2020-01-01");
 
 export interface FreshnessJob extends BuildArea {
   readonly crate: Crate;
   /** Whether no plain `cargo build` works in the directory. */
   readonly isOurs: boolean;
+  readonly sdist: SdistCopy | undefined;
   /** Where the relative paths in cargo's dep-info start. */
   readonly depInfoBase: string;
   /** What we do to a package that cargo does not see, such as giving it a version. */
   marksOf(name: string): string;
+}
+
+/** An unpacked sdist, with a digest by which another copy of it is known for the same. */
+export interface SdistCopy {
+  readonly root: string;
+  readonly digest: string;
 }
 
 export interface CargoRun {
@@ -47,6 +56,7 @@ interface Origin {
   readonly workspace: string;
   /** The package's own directory. Outside the workspace, cargo tells packages apart by it. */
   readonly directory: string;
+  readonly digest: string | undefined;
 }
 
 interface Build {
@@ -70,6 +80,7 @@ export async function runFresh(
     writeNote(file, ledger);
     return doubted;
   };
+  if (job.sdist !== undefined) backdateCopy(job.sdist, job, ledger);
   vouchFor(expected);
   const startTime = Date.now();
   let result = await run();
@@ -87,7 +98,8 @@ export async function runFresh(
   if (unseen.length > 0) await clean([...new Set(unseen.map((unit) => unit.name))]);
   const { product } = result.report;
   const isOverwritten =
-    product?.isFresh === true && ledger.artifacts[artifactKeyOf(job, result)] !== product.packageId;
+    product?.isFresh === true &&
+    ledger.artifacts[artifactKeyOf(job, result)] !== writerOf(product, job);
   if (isOverwritten) {
     for (const { name, path } of fingerprints) if (name === product.name) remove(path);
   }
@@ -106,6 +118,17 @@ export function ledgerFileOf({ directory, profile }: BuildArea): string {
 /** Cargo lists the inputs of an artifact, those of its path dependencies included, beside it. */
 function depInfoOf(artifact: string): string {
   return `${artifact.replace(/\.(so|dylib|dll|wasm|exe)$/, "")}.d`;
+}
+
+/** uv dates the files that it unpacks now, for which cargo would compile an sdist that it knows. */
+function backdateCopy(sdist: SdistCopy, { crate }: FreshnessJob, ledger: Ledger): void {
+  const isKnown = Object.values(ledger.fingerprints).some(
+    ({ digest, workspace }) => digest === sdist.digest && workspace !== crate.workspaceRoot,
+  );
+  if (!isKnown) return;
+  for (const file of filesIn(sdist.root).filter((each) => timeOf(each) > LONG_AGO.getTime())) {
+    attempt(() => utimesSync(file, LONG_AGO, LONG_AGO));
+  }
 }
 
 /** Returns the packages that lost a fingerprint. One that was written after `since` is our own. */
@@ -138,10 +161,10 @@ function removeDoubtful(
   return doubtful.map(({ name }) => name);
 }
 
-function isOfTree({ workspace, directory }: Origin, { crate }: FreshnessJob): boolean {
-  return (
-    workspace === crate.workspaceRoot || (!isInside(workspace, directory) && existsSync(directory))
-  );
+function isOfTree({ workspace, directory, digest }: Origin, job: FreshnessJob): boolean {
+  if (workspace === job.crate.workspaceRoot) return true;
+  if (!isInside(workspace, directory)) return existsSync(directory);
+  return digest !== undefined && digest === job.sdist?.digest;
 }
 
 /** Whether an input has changed, yet has a date that cargo would take for an old one. */
@@ -174,13 +197,22 @@ function record(job: FreshnessJob, ledger: Ledger, result: CargoRun, startTime: 
   const isCovered = (directory: string) => [...files].some((file) => isInside(directory, file));
   const local = units.filter((unit) => unit.isLocal);
   const directories = new Map(local.map((unit) => [unit.name, dirname(unit.manifest)]));
+  // A build script or a macro may write into its tree, or remember where that was.
+  const digest = result.status !== 0 || local.some(isHostKind) ? undefined : job.sdist?.digest;
 
   for (const { name, path, time } of fingerprintsIn(job, [...directories.keys()])) {
     const directory = directories.get(name) ?? "";
     const place = relative(job.directory, path);
     const isUnchanged = Math.abs((ledger.fingerprints[place]?.time ?? 0) - time) < 1;
     if (isUnchanged || (result.status !== 0 && !isCovered(directory))) continue;
-    ledger.fingerprints[place] = { name, time, marks: job.marksOf(name), workspace, directory };
+    ledger.fingerprints[place] = {
+      name,
+      time,
+      marks: job.marksOf(name),
+      workspace,
+      directory,
+      digest,
+    };
   }
   const inputs = [...files].flatMap((file) => {
     const signature = signatureOf(file, startTime);
@@ -192,10 +224,10 @@ function record(job: FreshnessJob, ledger: Ledger, result: CargoRun, startTime: 
     inputs: Object.fromEntries(inputs),
     endTime: isIdle && earlier !== undefined ? earlier.endTime : Date.now(),
   };
-  if (product !== undefined) ledger.artifacts[artifactKeyOf(job, result)] = product.packageId;
+  if (product !== undefined) ledger.artifacts[artifactKeyOf(job, result)] = writerOf(product, job);
 }
 
-/** Without what build scripts generated, which cargo keeps track of. */
+/** Without what build scripts generated. One may name a directory, for all that is in it. */
 function readDepInfo(artifact: string, job: FreshnessJob): string[] {
   const text = attempt(() => readFileSync(depInfoOf(artifact), "utf8")) ?? "";
   const words =
@@ -207,23 +239,15 @@ function readDepInfo(artifact: string, job: FreshnessJob): string[] {
     .slice(1)
     .map((word) => resolve(job.depInfoBase, word.replaceAll("\\ ", " ")))
     .filter((file) => !isInside(job.directory, file))
-    .flatMap((file) => (file.endsWith(".rs") ? file : filesAt(file)));
-}
-
-/** A build script may name a directory, for all that is in it. */
-function filesAt(path: string): string[] {
-  const items = attempt(() => readdirSync(path, { withFileTypes: true }));
-  if (items === undefined) return [path];
-  if (items.some(({ name }) => name === "CACHEDIR.TAG")) return [];
-  return items
-    .filter(({ name }) => name !== ".git")
-    .flatMap((item) =>
-      item.isDirectory() ? filesAt(join(path, item.name)) : join(path, item.name),
-    );
+    .flatMap((file) => (file.endsWith(".rs") ? file : filesIn(file)));
 }
 
 function artifactKeyOf({ triple }: FreshnessJob, { report }: CargoRun): string {
   return `${triple ?? ""}/${basename(report.artifact ?? "")}`;
+}
+
+function writerOf({ name, version, manifest }: ReportedUnit, { crate }: FreshnessJob): string {
+  return `${name} ${version} ${relative(crate.workspaceRoot, manifest)}`;
 }
 
 /** A crate may be named `constructor`. */

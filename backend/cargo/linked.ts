@@ -9,7 +9,7 @@ import { lastLines, runProgram } from "../../core/process/run.ts";
 import type { RustUnit } from "../config/build-plan.ts";
 import type { Interpreter } from "../request.ts";
 import { cargoProgram, featureArguments, resolvingArguments } from "./command.ts";
-import type { BuiltUnit, ReportedUnit } from "./messages.ts";
+import { type BuiltUnit, isHostKind, type ReportedUnit } from "./messages.ts";
 
 export type LinkedPackage = Pick<ReportedUnit, "name" | "version" | "features">;
 
@@ -73,10 +73,6 @@ export function markHostUnits(
     unit === product ||
     (told.has(plain(unit)) ? variants.has(full(unit)) : packages.has(plain(unit)));
   return units.map((unit) => ({ ...unit, forHost: isHostKind(unit) || !isLinked(unit) }));
-}
-
-function isHostKind({ kinds }: ReportedUnit): boolean {
-  return kinds.includes("custom-build") || kinds.includes("proc-macro");
 }
 
 function isRustLibrary(file: string): boolean {

@@ -87,6 +87,11 @@ export function readMessages(lines: readonly string[], unit: RustUnit): CargoRep
   return report;
 }
 
+/** Whether it runs during the build. */
+export function isHostKind({ kinds }: ReportedUnit): boolean {
+  return kinds.includes("custom-build") || kinds.includes("proc-macro");
+}
+
 function unitOf(message: Message, packageId: string): ReportedUnit {
   return {
     packageId,

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { isInside } from "../../core/files/paths.ts";
 import { nameOf } from "../config/build-plan.ts";
 import type { Abi } from "../platform/abi.ts";
 import { extensionSuffix } from "../platform/file-names.ts";
@@ -8,7 +9,7 @@ import { cargoFailure, resolvingArguments, runCargo, startCargo } from "./comman
 import { type LinkFacts, writePlanFiles } from "./compile-plan.ts";
 import { configPath } from "./config.ts";
 import { warnOfOtherVersion } from "./crate-version.ts";
-import { runFresh } from "./freshness.ts";
+import { runFresh, type SdistCopy } from "./freshness.ts";
 import {
   directoryArguments,
   type Invocation,
@@ -21,6 +22,7 @@ import { isAmbiguous, type LinkedPackage, linkedPackages, markHostUnits } from "
 import { type BuiltUnit, type CargoReport, readMessages } from "./messages.ts";
 import { readNote, writeNote } from "./notes.ts";
 import { type Output, requireArtifact, takeOutput } from "./output.ts";
+import { digestOfTree } from "./tree-files.ts";
 
 export interface Compiled extends Output {
   readonly bindings: Bindings;
@@ -149,8 +151,17 @@ async function invoke(invocation: Invocation, job: PreparedJob): Promise<CargoRe
   };
   await writePlanFiles(invocation);
   const depInfoBase = configPath(config, context, "build", "dep-info-basedir") ?? directory;
-  const freshness = { ...area, crate: unit.crate, marksOf: job.marksOf, depInfoBase };
+  const sdist = await sdistCopyOf(job);
+  const freshness = { ...area, crate: unit.crate, marksOf: job.marksOf, depInfoBase, sdist };
   const { status, report } = await runFresh(freshness, run, clean);
   if (status !== 0) throw cargoFailure(failure, program, args, status);
   return report;
+}
+
+/** Only where what is compiled outlives the copy. */
+async function sdistCopyOf({ context, area }: PreparedJob): Promise<SdistCopy | undefined> {
+  const { sdistRoot: root, settings } = context;
+  if (root === undefined || isInside(root, area.directory)) return undefined;
+  const digest = settings["reuse-builds"] === false ? undefined : await digestOfTree(root);
+  return digest === undefined ? undefined : { root, digest };
 }

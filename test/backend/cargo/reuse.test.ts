@@ -60,6 +60,33 @@ test("each copy of an sdist compiles only the project's crates, to a cold build'
   t.true(readFileSync(cold.file("/tool")).equals(readFileSync(first.file("/tool"))));
 });
 
+test("a copy of the same sdist compiles nothing, and one of another sdist of that version does", async (t) => {
+  const [user, root] = [newUser(), saying("one")];
+  await user.build(await user.unpackSdist(root));
+  const copy = await user.unpackSdist(root);
+  // As uv leaves it.
+  utimesSync(join(copy, "src/main.rs"), new Date(), new Date());
+  const again = await user.build(copy);
+  t.deepEqual([again.compiled, again.run()], [[], "one"]);
+  writeFiles(copy, { "src/main.rs": printing('"edited"') });
+  t.is((await user.build(copy)).run(), "edited");
+  writeFiles(copy, { "src/main.rs": printing('"one"') });
+  t.is((await user.build(copy)).run(), "one");
+  writeFiles(root, { "src/main.rs": printing('"two"') });
+  t.is((await user.build(await user.unpackSdist(root))).run(), "two");
+});
+
+test("a build script runs in each copy of an sdist, as it may write into it", async (t) => {
+  const script =
+    'fn main() { std::fs::write("demo/made.py", "").unwrap(); println!("cargo:rerun-if-changed=build.rs"); }';
+  const files = { ...binaryCrate("."), "build.rs": script, "demo/__init__.py": "" };
+  const [user, root] = [newUser(), makeProject({ tool: BIN, files })];
+  await user.build(await user.unpackSdist(root));
+  const copy = await user.unpackSdist(root);
+  await user.build(copy);
+  t.true(existsSync(join(copy, "demo/made.py")));
+});
+
 test("what a copy that is gone left behind does not pile up", async (t) => {
   const [user, root] = [newUser(), layeredCheckout()];
   const counts = [];
