@@ -71,7 +71,7 @@ test("the values are those of the real setuptools", async (t) => {
       files: { "python/demo/__init__.py": "__version__ = '2.1'", "dev.txt": "a", "none.txt": "" },
     }),
     legacy({
-      ...docExample("dialects.md", "setup-cfg"),
+      ...docExample("setuptools.md", "setup-cfg"),
       "src/demo/__init__.py": '__version__ = "2.4"',
       "README.md": "hello",
       "dev.txt": "beta",

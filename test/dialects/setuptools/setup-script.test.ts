@@ -1,5 +1,6 @@
 import test from "ava";
-import { failureOf, resolveDemo } from "../../support/resolve.ts";
+import { docExample } from "../../support/docs.ts";
+import { failureOf, rendered, resolveDemo } from "../../support/resolve.ts";
 
 function script(before, argument) {
   const setup = `from setuptools import setup\n${before}\nsetup(name="demo", version="1", ${argument})`;
@@ -56,4 +57,46 @@ test("a marker in an extra's name goes to its requirements", async (t) => {
   t.deepEqual(project["optional-dependencies"], {
     x: ['b; python_version < "3.9" and os_name == "nt"', "c"],
   });
+});
+
+test("the page's script resolves, and its variant fails as the page says", async (t) => {
+  const files = { "pyproject.toml": "", ...docExample("setuptools.md", "script") };
+  const { project, warnings } = await resolveDemo({ files });
+  t.like(project, { version: "2.5", dependencies: ["alpha", "beta"] });
+  t.deepEqual(warnings, []);
+  files["setup.py"] = files["setup.py"].replace(
+    '["zip_safe"] = False',
+    '["install_requires"].append("c")',
+  );
+  const failure = await failureOf({ files });
+  t.regex(
+    failure,
+    /^error: `dependencies` cannot.*line 15: `options` may be changed.*`sys.platform`/s,
+  );
+  t.notRegex(failure, /`version`/);
+});
+
+test("a directive does not read a file that setup.py would write first", async (t) => {
+  const withScript = (before) => ({
+    files: {
+      "pyproject.toml": "",
+      "setup.cfg": "[metadata]\nname = demo\nversion = file: VERSION",
+      VERSION: "1",
+      "setup.py": `import os, setuptools\n${before}\nsetuptools.setup(cmdclass=commands)`,
+    },
+  });
+  const writes = withScript('open("VERSION", "w").write("2")');
+  t.regex(await failureOf(writes), /`version` cannot be known.*itself writes `VERSION`/s);
+  for (const [before, warning] of [
+    ['os.system("make")', /may change the files.*setup.py:2/s],
+    ['commands = {"egg_info": Mine}', /class may change the metadata/],
+  ]) {
+    t.regex(rendered((await resolveDemo(withScript(before))).warnings), warning);
+  }
+});
+
+test("an unknown extra puts the dependencies in doubt only if it is one of them", async (t) => {
+  const failure = (key) => failureOf(script("", `extras_require={"${key}": found()}`));
+  t.notRegex(await failure("dev"), /`dependencies`/);
+  t.regex(await failure(":os_name == 'nt'"), /`dependencies`/);
 });
