@@ -46,6 +46,8 @@ export interface SetupCall {
  */
 const TOOLS = /^(setuptools(_\w+)?|distutils|skbuild|versioneer|versioningit)$/;
 
+const REPLACES_SETUP = /^(?:(?!self\.)[\w.]+\.setup\s*=[^=]|setattr\([\w.]+,\s*["']setup["'])/;
+
 export async function readSetupCall(reader: ProjectReader, text: string): Promise<SetupCall> {
   const script = await runScript(reader, "setup.py", text, {
     entry: "setup",
@@ -96,16 +98,13 @@ function hiddenBy(cause: DynametaError): Pick<SetupCall, "hidden" | "cause"> {
 }
 
 /** A `setup` that is not the tool's own may give it anything. */
-function replacement({ outline, calls }: ScriptState): DynametaError | undefined {
-  for (const line of outline.mentions("setup")) {
-    const location = locate(outline, line.start);
-    const tokens = outline.tokens(line);
-    if (
-      /^[\w.]+\.setup\s*=[^=]/.test(outline.text.slice(line.start, line.end)) &&
-      tokens[0]?.text !== "self"
-    ) {
-      return new DynametaError("`setup` is replaced here", { location });
-    }
+function replacement({ outline, imported, calls }: ScriptState): DynametaError | undefined {
+  for (const code of [outline, ...imported]) {
+    const line = code
+      .mentions("setup")
+      .find(({ start, end }) => REPLACES_SETUP.test(code.text.slice(start, end)));
+    if (line)
+      return new DynametaError("`setup` is replaced here", { location: locate(code, line.start) });
   }
   const elsewhere = calls.find(({ call }) => call.location.file !== outline.file)?.call.location;
   if (elsewhere === undefined) return undefined;

@@ -106,7 +106,9 @@ export function unlessChanged(keyword: string, source: Source, call: SetupCall):
 function metadataClass({ keywords }: SetupCall): SetupKeyword | undefined {
   const commands = keywords.get("cmdclass");
   const isNamed = commands && unknownIn(commands.partial) !== commands.partial;
-  return isNamed && replacesCommand(commands, /^(egg|dist)_info$/) ? commands : undefined;
+  return isNamed && replacesCommand(commands, /^(egg|dist)_info$/)
+    ? commands
+    : keywords.get("distclass");
 }
 
 function replacesCommand({ partial }: SetupKeyword, commands: RegExp): boolean {

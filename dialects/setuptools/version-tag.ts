@@ -10,6 +10,10 @@ import { unknownSource } from "./unknowns.ts";
 /** The commands that a build frontend runs, which `[aliases]` can give other options. */
 const COMMANDS = ["egg_info", "dist_info", "sdist", "bdist_wheel"];
 
+/** Ways past `setup()`'s arguments: a flag, a command's or a distribution's attribute, a variable. */
+const SETS_VERSION =
+  /^[^#\n]*(?:--tag-(?:build|date)|\.(?:tag_build|tag_date|metadata\.version)\s*\+?=[^=]|environ(?:\[|\.setdefault\()["'](?:\w*PRETEND_VERSION\w*|PBR_VERSION|DIST_EXTRA_CONFIG)["'](?:\]\s*=[^=]|,))/m;
+
 /** `version` with the tag, unless it already ends in that. */
 export async function taggedVersion(version: Source, project: ToolContext): Promise<Source> {
   const tag = await versionTag(project);
@@ -27,10 +31,10 @@ export async function taggedVersion(version: Source, project: ToolContext): Prom
 export async function versionTag(context: ToolContext): Promise<Source | undefined> {
   const project = setuptoolsProject(context);
   const script = await project.script();
-  const inScript = script.search(/^[^#\n]*--tag-(?:build|date)/m);
+  const inScript = script.search(SETS_VERSION);
   if (inScript !== -1) {
     const location = { file: `${context.root}/setup.py`, line: lineAt(script, inScript) };
-    return needsRunningSource("setup.py, which may tag the version", location);
+    return needsRunningSource("setup.py, which may change the version here", location);
   }
   const aliases = (await project.setupCfg()).get("aliases");
   const alias = COMMANDS.map((command) => aliases?.get(command)).find((entry) =>

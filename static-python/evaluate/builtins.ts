@@ -1,6 +1,6 @@
 import { quote } from "../../core/sdk.ts";
 import { formatField, repr, str } from "./format.ts";
-import { iteratorOfTuples } from "./methods.ts";
+import { callMethod, iteratorOfTuples } from "./methods.ts";
 import { binary, order } from "./operators.ts";
 import {
   asInteger,
@@ -66,6 +66,15 @@ class Builtin implements Callable {
     const result = implementation(positional, caller);
     if (result instanceof Dict) for (const [key, value] of keywords) result.set(key, value);
     return result;
+  }
+
+  attribute(name: string): Callable | undefined {
+    const call: Callable["call"] = ([self, ...rest], keywords, { budget }) => {
+      const result = callMethod(asText(self), name, rest, keywords);
+      budget.spend(result, asText(self));
+      return result;
+    };
+    return this.name === "str" ? { kind: "function", name, call } : undefined;
   }
 }
 

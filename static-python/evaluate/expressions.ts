@@ -124,6 +124,12 @@ async function compute(expression: Expression, frame: Frame): Promise<Value> {
     }
     case "call":
       return evaluateCall(expression, frame);
+    case "named": {
+      if (!frame.isScript) throw cannot("`:=`");
+      const value = await evaluate(expression.value, frame);
+      (frame.around ?? frame.scope).bind(expression.name, value);
+      return value;
+    }
     case "lambda":
       return lambdaOf(expression, frame);
     case "starred":
@@ -189,6 +195,9 @@ async function attributeOf(object: Value, name: string, frame: Frame): Promise<V
   if (object instanceof Sequence && object.fields?.includes(name)) {
     return subscript(object, BigInt(object.fields.indexOf(name)));
   }
+  const ofClass =
+    typeName(object) === "function" ? asCallable(object).attribute?.(name) : undefined;
+  if (ofClass !== undefined) return ofClass;
   if (isInstance(object)) {
     const value = await object.attribute(name, frame);
     if (value === undefined) throw cannot(quote(`${object.name}.${name}`));
@@ -240,7 +249,11 @@ async function evaluateComprehension(
   { result, item, loops }: Of<"comprehension">,
   outer: Frame,
 ): Promise<Value> {
-  const frame = { ...outer, scope: new Scope(outer.scope.lookup) };
+  const frame = {
+    ...outer,
+    scope: new Scope(outer.scope.lookup),
+    around: outer.around ?? outer.scope,
+  };
   const items = new Sequence(result === "list" ? "list" : "iterator");
   const run = async ([loop, ...inner]: Loop[]): Promise<void> => {
     if (loop === undefined) return items.append(await evaluate(item, frame));
@@ -272,7 +285,7 @@ async function evaluateCall(call: Of<"call">, frame: Frame): Promise<Value> {
     else if (!(value instanceof Dict)) throw cannot("`**`", value);
     else for (const [key, item] of counted(frame, value).entries) keywords.set(asText(key), item);
   }
-  if (name !== undefined && typeName(target) !== "module" && !isInstance(target)) {
+  if (name !== undefined && !/^(module|object|function)$/.test(typeName(target))) {
     for (const value of positional) counted(frame, value);
     return counted(frame, callMethod(target, name, positional, keywords), target);
   }
@@ -316,7 +329,7 @@ function lambdaOf({ parameters, body }: Of<"lambda">, frame: Frame): Callable {
       throw cannot("this call of a lambda");
     const scope = new Scope(frame.scope.lookup);
     for (const [at, name] of parameters.entries()) scope.bind(name, given[at] ?? null);
-    return evaluateOrDoubt(body, { ...frame, scope, callDepth: callDepth + 1 });
+    return evaluateOrDoubt(body, { ...frame, scope, around: undefined, callDepth: callDepth + 1 });
   };
   return { kind: "function", name: "lambda", call };
 }

@@ -25,6 +25,8 @@ export interface Frame extends Caller {
   /** The module whose text the code is. */
   readonly module: Module;
   readonly scope: Scope;
+  /** In a comprehension: the scope around it, in which `:=` binds. */
+  readonly around?: Scope | undefined;
   /** In a generator, which is run to its end at once: what it has yielded. */
   readonly yielded?: Sequence | undefined;
 }

@@ -68,6 +68,7 @@ export async function functionAt(line: Line, frame: Frame, run: RunBlock): Promi
       module,
       scope,
       yielded,
+      around: undefined,
       callDepth: caller.callDepth + 1,
     });
     if (yielded !== undefined) return yielded;

@@ -30,7 +30,17 @@ export async function importIntoScript(item: Import, line: Line, frame: Frame): 
   if (script && !script.isTool(top) && !script.library.modules.has(top)) {
     script.latestDoubt = new Uncertain(`the import of ${quote(top)} may fail`, location);
   }
-  return importedValue(item, line, frame).catch((error: unknown) => asDoubt(error, location));
+  const value = await importedValue(item, line, frame).catch((error: unknown) =>
+    asDoubt(error, location),
+  );
+  if (!script?.isTool(top)) await noteImport(item, module);
+  return value;
+}
+
+async function noteImport(item: Import, importer: Module): Promise<void> {
+  const { interpreter } = importer;
+  const source = await interpreter.load(absoluteName(item, importer)).catch(() => undefined);
+  if (source !== undefined) interpreter.script?.noteImport(source.outline);
 }
 
 async function importAll(
@@ -49,6 +59,7 @@ async function importAll(
     const isKept = value instanceof Uncertain && scope.bindings.get(name) instanceof Imported;
     if (value !== undefined && !isKept) scope.bind(name, value);
   }
+  await noteImport(item, module);
 }
 
 /** In a script, any fault in working a value out only makes that value unknown. */

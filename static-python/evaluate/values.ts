@@ -31,6 +31,8 @@ export interface Callable {
   readonly kind: "function";
   readonly name: string;
   call(positional: Value[], keywords: Map<string, Value>, caller: Caller): Promise<Value> | Value;
+  /** For a class: its own functions, such as `str.strip`. */
+  attribute?(name: string): Value | undefined;
 }
 
 /** An object of which only some attributes are known. Nothing that we run changes them. */

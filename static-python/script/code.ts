@@ -132,6 +132,10 @@ export function codeLibrary(
       exec: nativeFunction("exec", ["source", "globals", "locals"], execute),
       eval: literal_eval,
       globals: nativeFunction("globals", [], () => GLOBALS),
+      locals: nativeFunction("locals", [], (_none, { callDepth }) => {
+        if (callDepth > 0) throw cannot("`locals()` in a function");
+        return GLOBALS;
+      }),
       compile: nativeFunction("compile", ["source", "filename", "mode"], ([code]) =>
         sourceOf(code),
       ),

@@ -1,9 +1,10 @@
 /** What code that is not run may do, judged from its tokens. */
 
 import { quote } from "../../core/sdk.ts";
+import { definedName } from "../syntax/bindings.ts";
 import { boundPath, readImports } from "../syntax/imports.ts";
 import { stringValue } from "../syntax/literals.ts";
-import type { Outline } from "../syntax/outline.ts";
+import { clausesOf, type Line, type Outline, opensScope } from "../syntax/outline.ts";
 import { bracketItems, closingIndex, type Token } from "../syntax/tokens.ts";
 
 export interface OuterEffect {
@@ -154,4 +155,23 @@ function importsOf(outline: Outline): Map<string, string> {
     origins.set(outline, names);
   }
   return names;
+}
+
+/** The lines that run when a module is imported: its top level, and its functions that this calls. */
+export function linesRunOnImport(outline: Outline): Set<Line> {
+  const functions = new Map(
+    outline.statements
+      .filter(({ keyword }) => keyword === "def")
+      .map((line) => [definedName(outline.tokens(line)), line]),
+  );
+  const lines = new Set(outline.statements.flatMap(clausesOf));
+  for (const line of lines) {
+    const text = outline.text.slice(line.start, line.end);
+    if (opensScope(line) || /^if\s+__name__\s*==/.test(text)) continue;
+    const called = [...text.matchAll(/(?<![\w.])\w+(?=\()/g)].map(([name]) => functions.get(name));
+    for (const block of [line, ...called]) {
+      for (const inner of (block?.body ?? []).flatMap(clausesOf)) lines.add(inner);
+    }
+  }
+  return lines;
 }

@@ -88,7 +88,9 @@ export class ScriptFiles {
   }
 
   pathClass(): Callable {
-    return nativeFunction("Path", undefined, (parts) => this.#path(join(parts)));
+    const cwd = nativeFunction("cwd", [], () => this.#path(ROOT));
+    const make = nativeFunction("Path", undefined, (parts) => this.#path(join(parts)));
+    return { ...make, attribute: (name) => (name === "cwd" ? cwd : undefined) };
   }
 
   #path(written: string): Instance {

@@ -35,7 +35,6 @@ import {
   isArgumentOf,
   isOnlyRead,
   keyAt,
-  outerEffect,
   writtenKeys,
 } from "./effects.ts";
 import type { Definition } from "./state.ts";
@@ -179,10 +178,7 @@ class Forgetting {
     const tokens = withInner(outline.tokens(span));
     const location = locate(outline, span.start);
     if (script?.outline === outline) script.skipped.set(span, this.#reason);
-    const effect = outerEffect(tokens, outline);
-    if (script && effect) {
-      script[effect.kind] ??= new Uncertain(effect.cause, locate(outline, effect.start));
-    }
+    script?.noteEffect(tokens, outline);
     if (bindsAnyName(tokens)) {
       for (const [name, value] of scope.bindings) {
         if (

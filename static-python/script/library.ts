@@ -1,7 +1,14 @@
 /** The little of Python's library that a build script commonly uses. */
 
 import { basename } from "node:path";
-import { type ProjectReader, quote, relativePosix } from "../../core/sdk.ts";
+import {
+  LIMITS,
+  limitError,
+  type ProjectReader,
+  quote,
+  relativePosix,
+  TomlDocument,
+} from "../../core/sdk.ts";
 import { builtin } from "../evaluate/builtins.ts";
 import { Imported } from "../evaluate/imported.ts";
 import type { Interpreter } from "../evaluate/interpreter.ts";
@@ -53,7 +60,6 @@ export function scriptLibrary(
     ["next", nativeFunction("next", ["iterator", "default"], firstItem)],
     ["getattr", nativeFunction("getattr", ["object", "name"], attributeByName)],
   ]);
-  const fromJson = (text: Value | undefined) => jsonValue(sourceOf(text));
   const modules = [
     ...code.modules,
     ...files.osModules(),
@@ -63,17 +69,15 @@ export function scriptLibrary(
     native("codecs", { open: files.opener("filename", "mode", "encoding") }),
     native("pathlib", { Path: files.pathClass() }),
     native("collections", { OrderedDict: builtin("dict") ?? null }),
-    native("itertools", { chain: nativeFunction("chain", undefined, chain) }),
+    native("itertools", { chain: chainClass() }),
     native("textwrap", {
       dedent: nativeFunction("dedent", ["text"], ([text]) => dedent(asText(text))),
     }),
     native("warnings", { warn: doNothing("warn") }),
-    native("json", {
-      loads: nativeFunction("loads", ["s"], ([text]) => fromJson(text)),
-      load: nativeFunction("load", ["fp"], ([file]) =>
-        fromJson(itemsOf(file).map(sourceOf).join("")),
-      ),
-    }),
+    dataModule("json", parseJson),
+    ...["tomllib", "tomli"].map((name) =>
+      dataModule(name, (text) => new TomlDocument(text, "TOML").table()),
+    ),
   ];
   return {
     modules: new Map(modules.map((module) => [module.name, module])),
@@ -135,6 +139,12 @@ async function attributeByName([object = null, name]: Value[], caller: Caller): 
   return value;
 }
 
+function chainClass(): Callable {
+  const flatten = nativeFunction("from_iterable", ["iterable"], ([all]) => chain(itemsOf(all)));
+  const attribute = (name: string) => (name === flatten.name ? flatten : undefined);
+  return { ...nativeFunction("chain", undefined, chain), attribute };
+}
+
 function chain(iterables: readonly Value[]): Sequence {
   const chained = new Sequence("iterator");
   for (const iterable of iterables) for (const item of itemsOf(iterable)) chained.append(item);
@@ -151,18 +161,35 @@ function dedent(text: string): string {
   return lines.map((line) => line.slice(margin?.length)).join("\n");
 }
 
-function jsonValue(text: string): Value {
+function dataModule(name: string, parse: (text: string) => unknown): Instance {
+  return native(name, {
+    loads: nativeFunction("loads", ["s"], ([text]) => fromData(parse(sourceOf(text)))),
+    load: nativeFunction("load", ["fp"], ([file]) =>
+      fromData(parse(itemsOf(file).map(sourceOf).join(""))),
+    ),
+  });
+}
+
+function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text, (_key, value: unknown) => {
-      // A number's text is lost: `1.0` would pass for an integer.
-      if (typeof value === "number") return cannot("a number in JSON");
-      if (Array.isArray(value)) return new Sequence("list", value);
-      if (typeof value !== "object" || value === null) return value;
-      const dict = new Dict();
-      for (const [key, item] of Object.entries(value)) dict.set(key, item);
-      return dict;
-    });
-  } catch (error) {
-    throw error instanceof SyntaxError || error instanceof RangeError ? cannot("this JSON") : error;
+    return JSON.parse(text);
+  } catch {
+    throw cannot("this JSON");
   }
+}
+
+function fromData(data: unknown, depth = 0): Value {
+  if (depth > LIMITS.nesting) throw limitError("the nesting of a value", LIMITS.nesting);
+  if (data === null || typeof data === "string" || typeof data === "boolean") return data;
+  if (Array.isArray(data))
+    return new Sequence(
+      "list",
+      data.map((item) => fromData(item, depth + 1)),
+    );
+  // A number's text is lost: `1.0` would pass for an integer.
+  if (typeof data !== "object" || data instanceof Date)
+    return cannot("a number or date in a data file");
+  const dict = new Dict();
+  for (const [key, item] of Object.entries(data)) dict.set(key, fromData(item, depth + 1));
+  return dict;
 }

@@ -5,6 +5,8 @@ import type { Imported } from "../evaluate/imported.ts";
 import type { Scope } from "../evaluate/scope.ts";
 import { type Instance, type Lookup, Uncertain, type Value } from "../evaluate/values.ts";
 import type { Line, Outline, Span } from "../syntax/outline.ts";
+import { locate, type Token, withInner } from "../syntax/tokens.ts";
+import { linesRunOnImport, outerEffect } from "./effects.ts";
 
 /** What a script may use beside the project's own modules and the built-ins of every module. */
 export interface Library {
@@ -40,6 +42,8 @@ export class ScriptState {
   readonly calls: { readonly call: Imported; readonly end: number }[] = [];
   /** The code of the script itself that was not run, though Python may run it. */
   readonly skipped = new Map<Span, Uncertain>();
+  /** The modules of the project that the script itself imports. */
+  readonly imported = new Set<Outline>();
   readonly definitions = new WeakMap<object, Definition>();
   /** The files that the script writes, by their paths in the project. */
   readonly written = new Map<string, Uncertain>();
@@ -63,6 +67,20 @@ export class ScriptState {
 
   noteCall(call: Imported, end: number): void {
     if (call.name.split(".").at(-1) === this.entry) this.calls.push({ call, end });
+  }
+
+  /** The script imports this module of the project, which is only evaluated on demand. */
+  noteImport(outline: Outline): void {
+    if (this.imported.has(outline)) return;
+    this.imported.add(outline);
+    for (const line of linesRunOnImport(outline))
+      this.noteEffect(withInner(outline.tokens(line)), outline);
+  }
+
+  /** For code that may run, but is not evaluated. */
+  noteEffect(tokens: readonly Token[], outline: Outline): void {
+    const effect = outerEffect(tokens, outline);
+    if (effect) this[effect.kind] ??= new Uncertain(effect.cause, locate(outline, effect.start));
   }
 
   noteWrite(path: string): void {

@@ -78,6 +78,12 @@ class Converter {
         return setOf({ kind: "list", items: this.#items(inside) });
       case "SetComprehensionExpression":
         return setOf(this.#comprehension("list", inside));
+      case "NamedExpression":
+        return {
+          kind: "named",
+          name: this.#source(children[0]).normalize("NFKC"),
+          value: this.convert(children[2]),
+        };
       case "LambdaExpression":
         return this.#lambda(children);
       case "ConditionalExpression": {
@@ -97,7 +103,7 @@ class Converter {
       case "CallExpression":
         return this.#call(children);
       default:
-        return unsupported(node.name === "NamedExpression" ? "`:=`" : "this syntax");
+        return unsupported("this syntax");
     }
   }
 

@@ -52,6 +52,8 @@ type Shape =
       readonly keywords: [name: string | undefined, value: Expression][];
     }
   | { readonly kind: "lambda"; readonly parameters: string[]; readonly body: Expression }
+  /** `name := value` */
+  | { readonly kind: "named"; readonly name: string; readonly value: Expression }
   | { readonly kind: "unsupported"; readonly what: string };
 
 export interface Loop {

@@ -195,6 +195,9 @@ test("a tag counts from each place that setuptools reads, in its order", async (
     { "setup.py": setupPy('options={"egg_info": {"tag_build": nightly()}}') },
     { "setup.py": setupPy('options={"egg_info": {"tag_date": True}}') },
     { "setup.py": setupPy('script_args=["egg_info", "--tag-build=dev"]') },
+    {
+      "setup.py": `class Info(egg_info):\n  def run(self): self.tag_build = "dev"\n${setupPy("")}`,
+    },
     { "setup.cfg": `${NAMED}[aliases]\nsdist = egg_info -b dev sdist` },
   ]) {
     t.regex(await failureOf(legacy({ "setup.cfg": NAMED, ...files })), /`version` cannot be known/);

@@ -11,6 +11,10 @@ const root = writeFiles(scratchDirectory(), {
   "plain/__init__.py": '__all__ = ["V"]\nV = "7"\nW = "8"\nL = ["a"]',
   "lib/inner.py": 'V = "9"',
   "lib/twin.py": 'V = "1"',
+  "Cargo.toml": '[package]\nversion = "0.3.0"\nsize = 1',
+  "stamps.py": 'import os\ndef stamp():\n  os.system("true")\nstamp()',
+  "tool.py": 'import os\nif __name__ == "__main__":\n  os.system("true")',
+  "patch.py": "import setuptools\nsetuptools.setup = print",
   "twin.py": 'V = "2"',
   "helper.py":
     'import setuptools\ndef read(p): return open(p).read()\ndef stamp(): open(name, "w")\ndef go(**k): setuptools.setup(**k)',
@@ -47,7 +51,10 @@ const CERTAIN = [
   'def v():\n  for l in open("demo/facts.py"):\n    if "version" in l:\n      return l.split(\'"\')[1]\n  raise RuntimeError\nsetup(x=v())',
   'try:\n  text = open("r.txt").read()\nexcept OSError:\n  text = ""\nelse:\n  text += "!"\nsetup(x=text)',
   `os.chdir(os.path.normpath(os.path.join(os.path.abspath(__file__), os.pardir)))\n${README}`,
+  'import tomllib\nwith open("Cargo.toml", "rb") as f:\n  setup(x=tomllib.load(f)["package"]["version"])',
+  'if m := re.search("b.*", open("r.txt").read()):\n  setup(x=[[s for l in open("r.txt") if (s := l.strip())], s, m[0]])',
   // Building lists and dicts.
+  'from itertools import chain\nsetup(x=list(map(str.strip, chain.from_iterable([[" a"], ["b "]]))))',
   'a = []\nb = a\nb.append("x")\na += ["y"]\na.insert(0, "z")\na.remove("x")\na.sort()\nsetup(x=b)',
   'e = {"a": ["p"]}\ne["a"].append("q")\ne.setdefault("b", []).extend(["r"])\ne["a"] += ["s"]\ne["all"] = sorted(set(sum(e.values(), [])))\nsetup(x=e)',
   'lines = (l.strip() for l in open("r.txt"))\nsetup(x=list(filter(lambda l: l and l[0] != "#", lines)))',
@@ -66,6 +73,7 @@ const CERTAIN = [
   `def main():\n  if ${UNKNOWN}:\n    return\n  setup(x=1)\nmain()`,
   "try:\n  from setuptools import setup as s\n  import outside\nexcept ImportError:\n  pass\ns(x=1)",
   // Code that changes files, but not before they are read.
+  `import tool\n${README}`,
   `if sys.argv[-1] == "publish":\n  os.system("true")\n${README}`,
   `if ${UNKNOWN}:\n  os.system("true")\n  sys.exit()\n${README}`,
   `import platform, shutil\nif platform.system() == "" or shutil.which(""):\n  sys.stderr.write("no")\n${README}`,
@@ -83,6 +91,8 @@ for (const [index, script] of CERTAIN.entries()) {
 
 /** Each starts on line 2. */
 const UNCERTAIN = [
+  [`import stamps\n${README}`, /stamps.py, line 3: `os.system` may change/],
+  ["import patch, setuptools\nsetuptools.setup(x=1)", /patch.py, line 2: `setup` is replaced/],
   ['o = p = {}\nif unknown: o = {"y": 1}\np["x"] = 1\nsetup(**o)', /line 4: `p` may be changed/],
   ["def f():\n  if unknown: yield 1\nsetup(x=list(f()))", /line 3: `unknown`/],
   [
@@ -131,7 +141,7 @@ const UNCERTAIN = [
     "sys.path.insert(0, unknown)\nimport twin\nsetup(x=twin.V)",
     /line 2: this may change where modules are found/,
   ],
-  ['import json\nsetup(x=json.load(open("about.json"))["size"])', /a number in JSON/],
+  ['import json\nsetup(x=json.load(open("about.json"))["size"])', /a number or date/],
   [
     `from subprocess import call as c\nc("make")\n${README}`,
     /line 3: `subprocess.call` may change the project's files/,
