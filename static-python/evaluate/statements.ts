@@ -7,12 +7,13 @@ import { type Assignment, boundNames, readAssignment } from "../syntax/bindings.
 import { clausesOf, type Line } from "../syntax/outline.ts";
 import { splitTokens, type Token } from "../syntax/tokens.ts";
 import type { Expression } from "../syntax/tree.ts";
-import { assign, evaluate, evaluateOrDoubt, evaluateTokens, operate } from "./expressions.ts";
+import { evaluate, evaluateOrDoubt, evaluateTokens, operate } from "./expressions.ts";
 import type { Exit, Frame } from "./frame.ts";
 import { defineFunction } from "./functions.ts";
 import { asDoubt, executeImport } from "./imports.ts";
 import { extend } from "./methods.ts";
 import { defineNamedTuple } from "./named-tuples.ts";
+import { assign } from "./names.ts";
 import {
   Container,
   cannot,
