@@ -12,10 +12,13 @@ import {
 } from "../../../backend/cargo/config.ts";
 import { addRustflags } from "../../../backend/cargo/rustflags.ts";
 import { targetDirectoryOf } from "../../../backend/cargo/target-directory.ts";
+import { withConfiguredVariables } from "../../../backend/cargo/variables.ts";
 import { cargoToml } from "../../support/cargo.ts";
 import { attempt, succeed } from "../../support/packages.ts";
 import { ENVIRONMENT, scratchDirectory, writeFiles } from "../../support/project.ts";
 import { samples } from "../../support/samples.ts";
+import { binaryCrate } from "../../support/sdist.ts";
+import { printing } from "./projects.ts";
 
 const HOST = /^host: (\S+)/m.exec(succeed("rustc", ["-vV"]).stdout)[1];
 const HOST_VARIABLE = `CARGO_TARGET_${HOST.toUpperCase().replaceAll("-", "_")}_RUSTFLAGS`;
@@ -183,6 +186,24 @@ test("paths start two levels above their file, and a bare program is left to PAT
   );
   t.is(configProgram(config, place, "build", "rustc"), "rustc");
   t.is(configProgram(config, place, "build", "rustc-wrapper"), join(directory, ".cargo/bin/wrap"));
+});
+
+test("the variables of [env] that choose a Python or a tag have the values that rustc sees", (t) => {
+  const names = ["MACOSX_DEPLOYMENT_TARGET", "PYO3_CONFIG_FILE", "PYO3_PYTHON", "PYO3_CROSS"];
+  const directory = writeFiles(scratchDirectory(), {
+    ".cargo/config.toml": `[env]
+      MACOSX_DEPLOYMENT_TARGET = "12.0"
+      PYO3_CONFIG_FILE = { value = "pyo3.txt", relative = true }
+      PYO3_PYTHON = "yields"
+      PYO3_CROSS = { value = "forced", force = true }
+      RUSTFLAGS = "not for cargo itself"`,
+    ...binaryCrate(".", "", printing(...names.map((name) => `env!("${name}")`))),
+  });
+  const environment = { PYO3_PYTHON: "own", PYO3_CROSS: "own", CARGO_TARGET_DIR: undefined };
+  const ours = withConfiguredVariables({ directory, environment });
+  const { stdout } = succeed("cargo", ["run"], { cwd: directory, env: environment });
+  t.is(names.map((name) => ours[name]).join(" "), stdout.trim());
+  t.is(ours.RUSTFLAGS, undefined);
 });
 
 test("the home is USERPROFILE on Windows, whatever HOME says", (t) => {
