@@ -81,7 +81,8 @@ async function contextOf(plan: WheelPlan, scratch: string): Promise<NativeContex
   );
   const { name, version } = project.project;
   return {
-    ...place,
+    directory: place.directory,
+    environment: place.environment,
     project: {
       name,
       version,

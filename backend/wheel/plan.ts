@@ -5,7 +5,7 @@ import type { Place } from "../../core/process/find.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
 import { type Compression, compressionOf } from "../archive/compression.ts";
-import type { BuildPlan } from "../config/build-plan.ts";
+import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
 import type { BuildFlags } from "../config/flags.ts";
 import { planBuild } from "../config/plan.ts";
 import { type BuildContext, type BuildRequest, type Interpreter, warnerOf } from "../request.ts";
@@ -25,7 +25,8 @@ export interface WheelPlan extends ResolvedWheel, BuildPlan {
   readonly context: BuildContext;
   readonly caller: BuildRequest["caller"];
   readonly editable: boolean;
-  readonly cargoPlace: Place;
+  /** Where cargo runs, with the arguments that may hold a `--config`. */
+  readonly cargoPlace: Place & { readonly cargoArguments?: readonly string[] };
   readonly compression: Compression;
   /** Where `pgo-command` runs, if the build is to be guided by its profile. */
   readonly pgoDirectory: string | undefined;
@@ -62,7 +63,7 @@ export async function planWheel(
     context: { outputDirectory, environment, strict, onWarning, onStatus },
     caller: request.caller,
     editable,
-    cargoPlace: { directory: project.root, environment },
+    cargoPlace: await cargoPlaceOf({ directory: project.root, environment }, units[0]),
     compression: compressionOf(
       flags["compression-method"],
       flags["compression-level"],
@@ -75,6 +76,17 @@ export async function planWheel(
     strictness: whyStrict(request),
     retry: differs ? retry : undefined,
   };
+}
+
+/** `[env]` of cargo's configuration counts wherever we read or set a variable. */
+async function cargoPlaceOf(
+  place: Place,
+  unit: RustUnit | undefined,
+): Promise<WheelPlan["cargoPlace"]> {
+  if (unit === undefined) return place;
+  const { cargoArguments } = unit;
+  const { withConfiguredVariables } = await import("../cargo/variables.ts");
+  return { ...place, environment: withConfiguredVariables(place, cargoArguments), cargoArguments };
 }
 
 /** Metadata follows pyproject.toml alone, so it would describe another crate than `-m` or `-C` chose. */

@@ -111,7 +111,7 @@ function recipeOf(part: NativePart, locate: Locate, { cargoPlace }: WheelPlan): 
   const { unit, invocation, targetDirectory } = part;
   const { program, args, directory, environment, files, artifact } = invocation;
   const settingFiles = [
-    ...readCargoConfig(cargoPlace, unit.cargoArguments).flatMap(({ file }) => file ?? []),
+    ...readCargoConfig(cargoPlace, unit.cargoArguments).flatMap(({ file }) => file || []),
     ...["Cargo.toml", "Cargo.lock"].map((name) => join(unit.crate.workspaceRoot, name)),
     join(dirname(unit.crate.manifest), "build.rs"),
     join(directory, ".cargo", "config.toml"),
