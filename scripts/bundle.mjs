@@ -3,7 +3,7 @@
 import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { findAssets } from "./bundle/assets.mjs";
-import { bundleLaunchers, bundleLibrary, bundlePrograms } from "./bundle/code.mjs";
+import { bundleLaunchers, bundleLibrary, bundleProgram } from "./bundle/code.mjs";
 import { writeNotices } from "./bundle/notices.mjs";
 import { writeTypes } from "./bundle/types.mjs";
 
@@ -32,7 +32,7 @@ async function writeBundle(output) {
   const sources = findSources();
   const assets = findAssets(sources);
   const [program, modules] = await Promise.all([
-    bundlePrograms(output, assets, sources),
+    bundleProgram(output, assets),
     bundleLibrary(output, assets, LIBRARY),
     bundleLaunchers(output),
     writeTypes(join(output, "types"), LIBRARY),

@@ -13,27 +13,32 @@ import { makeDirectory } from "../../core/files/make-directory.ts";
 const KEPT_FILES = 32;
 const WRITABLE_BY_OTHERS = 0o022;
 
+/** Each script's code, by where the script starts in the program's file. */
+type Code = ReadonlyMap<number, Buffer>;
+
 /**
  * V8's compiled code, kept in the user's cache folder so that it outlives isolated build
  * environments. Any failure here costs time and nothing else.
  *
- * A file holds the source, and then twice a line of JSON that lists the modules that had run, and
- * the code. V8 compares only the length of the source, and runs damaged code unchecked. Comparing
- * copies finds both faults sooner than `node:crypto` or `node:zlib` could be loaded for a hash.
+ * A file holds the program's head, which has a hash of the rest. Then come two copies of the code,
+ * each after a line of JSON with the chunks that had run and the sizes of their code. V8 compares
+ * only the length of a source, and runs damaged code unchecked. Comparing copies finds both faults
+ * sooner than `node:crypto` or `node:zlib` could be loaded for a hash.
  */
 export class CodeCache {
   private readonly path: string | undefined;
   private readonly source: Buffer;
 
-  constructor(purpose: string, source: Buffer) {
+  /** `size` is the whole program's, so that two releases seldom compete for one file. */
+  constructor(purpose: string, source: Buffer, size: number) {
     const directory = cacheDirectory();
-    const name = `${process.version}-${process.arch}-${source.length}-${purpose}.cache`;
+    const name = `${process.version}-${process.arch}-${size}-${purpose}.cache`;
     const isUsable = directory !== undefined && /^[\w-]+$/.test(purpose) && isPrivate(directory);
     this.path = isUsable ? `${directory}/${name}` : undefined;
     this.source = source;
   }
 
-  read(): { modules: number[]; code: Buffer } | undefined {
+  read(): { modules: number[]; code: Code } | undefined {
     const { path, source } = this;
     if (path === undefined) return undefined;
     try {
@@ -43,25 +48,35 @@ export class CodeCache {
       const copy = stored.subarray(source.length, middle);
       if (!copy.equals(stored.subarray(middle))) return undefined;
       const lineEnd = copy.indexOf(10);
-      return {
-        modules: JSON.parse(copy.toString("utf8", 0, lineEnd)),
-        code: copy.subarray(lineEnd + 1),
-      };
+      const { modules, sizes } = JSON.parse(copy.toString("utf8", 0, lineEnd));
+      const code = new Map<number, Buffer>();
+      let at = lineEnd + 1;
+      for (const [start, size] of sizes) {
+        code.set(start, copy.subarray(at, at + size));
+        at += size;
+      }
+      return { modules, code };
     } catch {
       return undefined;
     }
   }
 
-  write(modules: readonly number[], script: Script): void {
+  write(
+    modules: readonly number[],
+    scripts: ReadonlyMap<number, Script>,
+    earlier: Code | undefined,
+  ): void {
     const { path, source } = this;
     if (path === undefined) return;
-    const line = Buffer.from(`${JSON.stringify(modules)}\n`);
     const draft = `${path}.${process.pid}.tmp`;
     try {
       makeDirectory(dirname(path), 0o700);
       removeOldest(dirname(path));
-      const code = script.createCachedData();
-      const content = Buffer.concat([source, line, code, line, code]);
+      const code = new Map(earlier);
+      for (const [start, script] of scripts) code.set(start, script.createCachedData());
+      const sizes = [...code].map(([start, { length }]) => [start, length]);
+      const copy = [Buffer.from(`${JSON.stringify({ modules, sizes })}\n`), ...code.values()];
+      const content = Buffer.concat([source, ...copy, ...copy]);
       writeFileSync(draft, content, { flag: "wx", mode: 0o600 });
       renameSync(draft, path);
     } catch {

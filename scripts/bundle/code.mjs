@@ -1,7 +1,8 @@
-import { chmodSync, readFileSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { chmodSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { build } from "esbuild";
 import { pointAtAssets } from "./assets.mjs";
+import { joinChunks, withConstantExports } from "./program.mjs";
 
 /** Ranges such as `^20.19 || >=22.3`, the oldest first. */
 const NODE_RANGES = JSON.parse(
@@ -45,47 +46,25 @@ export async function bundleLibrary(output, assets, entries) {
   return metafile;
 }
 
-/** Leaves out the hooks and every other command. */
-const METADATA_ONLY = {
-  name: "metadata-only",
-  setup(bundler) {
-    bundler.onResolve({ filter: /\.ts$/ }, ({ kind, importer, path }) => {
-      const isDispatch =
-        kind === "dynamic-import" && /^(program|main)\.ts$/.test(basename(importer));
-      const isNeeded = /^(main|metadata|help)\.ts$/.test(basename(path));
-      return isDispatch && !isNeeded ? { external: true } : undefined;
-    });
-  },
-};
-
-/**
- * The command and the hooks, as the function that cli/launcher/load.ts calls. With a code cache, one
- * script starts sooner than split ones. Its size still counts, so `metadata` gets one of its own.
- */
-export async function bundlePrograms(output, assets, sources) {
-  const noting = rewriting(
-    (text, path) =>
-      `launcher.noteModule(${sources.indexOf(path)}); ${pointAtAssets(text, path, assets)}`,
-  );
-  const program = (name, plugins) =>
-    build({
-      ...SHARED,
-      entryPoints: ["cli/launcher/program.ts"],
-      outfile: join(output, "bin", name),
-      format: "cjs",
-      minify: !process.env.DYNAMETA_DEBUG,
-      plugins,
-      define: { "import.meta.url": "launcher.url" },
-      // A cached script cannot use `import()`, even of Node's own modules.
-      supported: { "dynamic-import": false },
-      banner: { js: "(function (module, require, launcher) {" },
-      footer: { js: "})" },
-    });
-  const [whole] = await Promise.all([
-    program("program.js", [noting]),
-    program("metadata.js", [noting, METADATA_ONLY]),
-  ]);
-  return whole.metafile;
+/** The command and the hooks, as the file that cli/launcher/load.ts runs. */
+export async function bundleProgram(output, assets) {
+  const { outputFiles, metafile } = await build({
+    ...SHARED,
+    entryPoints: ["cli/launcher/program.ts"],
+    outdir: join(output, "bin"),
+    write: false,
+    format: "esm",
+    splitting: true,
+    minify: !process.env.DYNAMETA_DEBUG,
+    legalComments: "none",
+    plugins: [
+      rewriting((text, path) => pointAtAssets(withConstantExports(text, path), path, assets)),
+    ],
+    define: { "import.meta.url": "launcher.url" },
+  });
+  mkdirSync(join(output, "bin"), { recursive: true });
+  writeFileSync(join(output, "bin/program.js"), joinChunks(outputFiles, metafile, "program.js"));
+  return metafile;
 }
 
 /** Code that is true on a Node outside `NODE_RANGES`. */

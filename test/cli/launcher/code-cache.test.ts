@@ -12,7 +12,7 @@ import {
 import { dirname, join } from "node:path";
 import test from "ava";
 import { attempt } from "../../support/packages.ts";
-import { COMMAND, scratchDirectory, writeFiles } from "../../support/project.ts";
+import { COMMAND, makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 
 /** The real launcher, beside a command that prints one word. */
 function installation() {
@@ -128,4 +128,23 @@ test("the oldest files go when there are too many", (t) => {
   t.is(files().length, 32);
   t.true(files().includes(join(directory, "30.cache")));
   t.false(files().includes(join(directory, "31.cache")));
+});
+
+test("the real program's chunks come from the cache, unless their hash has changed", (t) => {
+  const root = scratchDirectory();
+  cpSync(dirname(COMMAND), join(root, "bin"), { recursive: true });
+  const env = { XDG_CACHE_HOME: root, NODE_DISABLE_COMPILE_CACHE: "" };
+  const args = [join(root, "bin/dynameta.cjs"), "metadata", makeProject()];
+  const run = () => attempt(process.execPath, args, { env }).output;
+  const inode = () => statSync(join(root, "dynameta", readdirSync(join(root, "dynameta"))[0])).ino;
+  const [first, written] = [run(), inode()];
+  t.regex(first, /demo/);
+  t.deepEqual([run(), inode()], [first, written]);
+  const program = join(root, "bin/program.js");
+  writeFileSync(
+    program,
+    readFileSync(program, "utf8").replace(/(?<=\/\/ )[\da-f]{64}/, "0".repeat(64)),
+  );
+  t.is(run(), first);
+  t.not(inode(), written);
 });
