@@ -28,7 +28,9 @@ export function isPath(name: string): boolean {
 
 /** The folders of PATH. A relative one would lead into the project, which may be a stranger's. */
 export function searchPath(environment: Environment): string[] {
-  return (variable(environment, "PATH") ?? "/usr/bin:/bin")
+  // Without a PATH, these are where the system itself would look.
+  const fallback = process.platform === "win32" ? (process.env.PATH ?? "") : "/usr/bin:/bin";
+  return (variable(environment, "PATH") ?? fallback)
     .split(delimiter)
     .map((folder) => (process.platform === "win32" ? folder.replaceAll('"', "") : folder))
     .filter((folder) => isAbsolute(folder));
