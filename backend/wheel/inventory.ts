@@ -5,6 +5,7 @@ import type { Entry } from "../archive/entry.ts";
 import { sbomFiles } from "../config/tree-plan.ts";
 import { warnerOf } from "../request.ts";
 import type { CompiledWheel } from "./compile.ts";
+import { oneForEachCrate } from "./crates/build.ts";
 import type { Sboms } from "./sbom/entries.ts";
 
 export interface Inventory {
@@ -16,26 +17,27 @@ export interface Inventory {
 
 export async function takeInventory({ plan, native }: CompiledWheel): Promise<Inventory> {
   const { project, settings, flags } = plan;
-  const describesCrates = settings.values.sbom?.rust !== false;
-  const packsLicenses = settings.values["crate-licenses"] === true;
-  const built = (native?.parts ?? []).map(({ unit, units }) => ({ crate: unit.crate, units }));
-  const graphs =
-    built.length > 0 && (describesCrates || packsLicenses)
-      ? (await import("./crates/graph.ts")).crateGraphs(built)
-      : [];
+  const builds = oneForEachCrate(
+    (native?.parts ?? []).map(({ unit, units, cacheDirectory }) => ({
+      crate: unit.crate,
+      units,
+      cacheDirectory,
+    })),
+  );
   const given = (flags["sbom-include"] ?? []).map((path) => resolve(project.root, path));
   const sboms = {
-    graphs: describesCrates ? graphs : [],
+    builds: settings.values.sbom?.rust === false ? [] : builds,
     triple: native?.context.target.triple ?? "",
     included: [...sbomFiles(project, settings), ...given],
   };
   const entries: Entry[] = [];
-  if (sboms.graphs.length + sboms.included.length > 0) {
-    entries.push(...(await import("./sbom/entries.ts")).sbomEntries(sboms));
+  if (sboms.builds.length + sboms.included.length > 0) {
+    const { sbomEntries } = await import("./sbom/entries.ts");
+    entries.push(...(await sbomEntries(sboms)));
   }
-  if (packsLicenses) {
+  if (settings.values["crate-licenses"]) {
     const { crateLicenseEntries } = await import("./crates/licenses.ts");
-    entries.push(...crateLicenseEntries(graphs, warnerOf(plan.context)));
+    entries.push(...crateLicenseEntries(builds, warnerOf(plan.context)));
   }
   return { entries, sboms };
 }

@@ -1,16 +1,12 @@
 import { join } from "node:path";
+import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { attempt } from "../../../core/files/paths.ts";
 import { readTextFile } from "../../../core/files/project-files.ts";
 import { isTable, TomlDocument } from "../../../core/files/toml.ts";
 import type { BuiltUnit } from "../../cargo/messages.ts";
-import { type Crate, textsOf } from "../../config/crate.ts";
+import { textsOf } from "../../config/crate.ts";
 import { Manifests } from "../../sdist/manifests.ts";
-
-/** One run of cargo: the crate that was asked for, and every unit that it reported. */
-export interface CrateBuild {
-  readonly crate: Pick<Crate, "manifest" | "workspaceRoot" | "name">;
-  readonly units: readonly BuiltUnit[];
-}
+import type { CrateBuild } from "./build.ts";
 
 export interface BuiltCrate {
   readonly name: string;
@@ -36,15 +32,8 @@ export interface CrateGraph {
   readonly workspaceRoot: string;
   /** All that was built for it, in the order of Cargo.lock. */
   readonly others: readonly BuiltCrate[];
-}
-
-/** A graph for each crate that the wheel holds, however often that crate was built. */
-export function crateGraphs(builds: readonly CrateBuild[]): CrateGraph[] {
-  const crates = new Map(builds.map(({ crate }) => [crate.manifest, crate]));
-  return [...crates.values()].flatMap((crate) => {
-    const own = builds.filter((build) => build.crate.manifest === crate.manifest);
-    return graphOf({ crate, units: own.flatMap(({ units }) => units) }) ?? [];
-  });
+  /** The files that it was read from, but for those of registries and git, which never change. */
+  readonly inputs: readonly string[];
 }
 
 interface Locked {
@@ -56,7 +45,7 @@ interface Locked {
 }
 
 /** Cargo.lock has every target and feature. The units say which of its packages were built. */
-function graphOf({ crate, units }: CrateBuild): CrateGraph | undefined {
+export function graphOf({ crate, units }: CrateBuild): CrateGraph {
   const manifests = new Manifests();
   const lock = manifests.read(join(crate.workspaceRoot, "Cargo.lock"));
   const packages = [lock.get("package")].flat().filter(isTable) as unknown as Locked[];
@@ -76,8 +65,28 @@ function graphOf({ crate, units }: CrateBuild): CrateGraph | undefined {
   }
   const all = [...built.values()];
   const root = all.find(({ name, source }) => name === crate.name && source === undefined);
-  const others = all.filter((each) => each !== root);
-  return root && { root, others, workspaceRoot: crate.workspaceRoot };
+  const unlisted = units.find(
+    (unit) => !packagesByName.get(unit.name)?.some((each) => isUnitOf(each, unit)),
+  );
+  if (root === undefined || unlisted !== undefined) {
+    throw new DynametaError(
+      `cargo built ${quote((unlisted ?? crate).name)}, which Cargo.lock lacks`,
+      {
+        location: { file: lock.file },
+        help: "if another program changed the file meanwhile, build again; `sbom.rust = false` does without it",
+      },
+    );
+  }
+  const local = all
+    .filter(({ source }) => source === undefined)
+    .map(({ manifest }) => manifests.read(manifest));
+  const inputs = [lock, ...local, ...local.map((each) => manifests.workspaceOf(each))];
+  return {
+    root,
+    others: all.filter((each) => each !== root),
+    workspaceRoot: crate.workspaceRoot,
+    inputs: [...new Set(inputs.map(({ file }) => file))],
+  };
 }
 
 function groupedByName<T extends { readonly name: string }>(items: readonly T[]): Map<string, T[]> {

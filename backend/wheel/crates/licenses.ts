@@ -4,7 +4,8 @@ import type { Warn } from "../../../core/diagnostics/diagnostic.ts";
 import { isInside, reading, relativePosix, statIfExists } from "../../../core/files/paths.ts";
 import { findWorkspaceRoot } from "../../../providers/cargo/workspace.ts";
 import type { Entry } from "../../archive/entry.ts";
-import type { BuiltCrate, CrateGraph } from "./graph.ts";
+import type { CrateBuild } from "./build.ts";
+import { type BuiltCrate, graphOf } from "./graph.ts";
 
 const DIRECTORY = "licenses/rust-crates";
 const NOTICE_NAME = /(^|[-_.])((un)?licen[cs]es?|copying|copyright|notices?|patents)([-_.\d]|$)/i;
@@ -17,12 +18,12 @@ const FOREIGN_MARKS = ["Cargo.toml", "pyproject.toml", "pyvenv.cfg", "CACHEDIR.T
  * The licence texts and notices of the linked crates, relative to `.dist-info`. They get no
  * `License-File`: METADATA is settled before anyone knows which crates a target links.
  */
-export function crateLicenseEntries(graphs: readonly CrateGraph[], warn: Warn): Entry[] {
+export function crateLicenseEntries(builds: readonly CrateBuild[], warn: Warn): Entry[] {
   const crates = new Map<string, { crate: BuiltCrate; texts: Map<string, string> }>();
-  for (const { root, others, workspaceRoot } of graphs) {
+  for (const { root, others, workspaceRoot } of builds.map(graphOf)) {
     for (const crate of others.filter(({ isLinked }) => isLinked)) {
       const isInWorkspace = crate.source === undefined && isInside(workspaceRoot, crate.manifest);
-      const texts = textsOf(crate, isInWorkspace);
+      const texts = licenseTexts(crate, isInWorkspace);
       // The project's own licence files speak for its own crates.
       if (isInWorkspace && texts.size === 0 && crate.license === root.license) continue;
       crates.set(crate.manifest, { crate, texts });
@@ -67,7 +68,7 @@ function titleOf({ name, version, license }: BuiltCrate): string {
 }
 
 /** By the path that each gets in the crate's folder. */
-function textsOf(
+function licenseTexts(
   { manifest, licenseFile, source }: BuiltCrate,
   isInWorkspace: boolean,
 ): Map<string, string> {

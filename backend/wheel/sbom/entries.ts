@@ -2,22 +2,23 @@ import { basename } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { statIfExists } from "../../../core/files/paths.ts";
 import type { Entry } from "../../archive/entry.ts";
-import type { CrateGraph } from "../crates/graph.ts";
-import { type VendoredLibrary, writeCycloneDx } from "./cyclonedx.ts";
+import type { CrateBuild } from "../crates/build.ts";
+import type { VendoredLibrary } from "./cyclonedx.ts";
+import { sbomOf } from "./kept.ts";
 
 export interface Sboms {
   /** Empty under `sbom.rust = false`. */
-  readonly graphs: readonly CrateGraph[];
+  readonly builds: readonly CrateBuild[];
   readonly triple: string;
   /** Absolute paths, from `sbom.include` and `--sbom-include`. */
   readonly included: readonly string[];
 }
 
 /** The files of `sboms/` (PEP 770), relative to `.dist-info`. */
-export function sbomEntries(
-  { graphs, triple, included }: Sboms,
+export async function sbomEntries(
+  { builds, triple, included }: Sboms,
   vendored: readonly VendoredLibrary[] = [],
-): Entry[] {
+): Promise<Entry[]> {
   const files = new Map<string, string>();
   for (const file of new Set(included)) {
     if (!statIfExists(file)?.isFile()) {
@@ -34,14 +35,14 @@ export function sbomEntries(
     }
     files.set(basename(file), file);
   }
+  const contents = new Map<string, Entry["content"]>();
+  for (const build of builds) {
+    contents.set(`${build.crate.name}.cyclonedx.json`, {
+      data: await sbomOf(build, triple, vendored),
+    });
+  }
   // A file of the user's with the name of one of ours takes its place.
-  const contents = new Map<string, Entry["content"]>([
-    ...graphs.map((graph) => {
-      const data = writeCycloneDx(graph, triple, vendored);
-      return [`${graph.root.name}.cyclonedx.json`, { data }] as const;
-    }),
-    ...[...files].map(([name, file]) => [name, { file }] as const),
-  ]);
+  for (const [name, file] of files) contents.set(name, { file });
   return [...contents].map(([name, content]) => ({
     path: `sboms/${name}`,
     content,

@@ -36,7 +36,7 @@ export async function describeRepair(wheel: string, repaired: Repaired): Promise
   vendored.sort((a, b) => (a.path < b.path ? -1 : 1));
   // auditwheel has no switch for its own SBOM, which names the system's packages.
   if (!describesLibraries) entries.delete(`${distInfo}/sboms/auditwheel.cdx.json`);
-  for (const entry of sbomEntries(repaired.sboms, describesLibraries ? vendored : [])) {
+  for (const entry of await sbomEntries(repaired.sboms, describesLibraries ? vendored : [])) {
     const path = `${distInfo}/${entry.path}`;
     entries.set(path, { ...entry, path });
   }

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import test from "ava";
 import { writeCycloneDx } from "../../../../backend/wheel/sbom/cyclonedx.ts";
 import { refusalOf } from "../../../support/archives.ts";
+import { cargoToml } from "../../../support/cargo.ts";
 import { docExample } from "../../../support/docs.ts";
 import { succeed } from "../../../support/packages.ts";
 import { makeProject, scratchDirectory, writeFiles } from "../../../support/project.ts";
@@ -79,6 +80,12 @@ test("the SBOM is valid, has exactly cargo's crates, and is the same anywhere", 
   const copy = scratchDirectory("elsewhere");
   cpSync(root, copy, { recursive: true, filter: (path) => !path.endsWith("/target") });
   t.is((await distInfoOf(copy, { env: { SOURCE_DATE_EPOCH: undefined } }))[OURS], text);
+
+  // What is kept from the last build must not outlive a change.
+  writeFiles(root, { "local/Cargo.toml": cargoToml("local", 'license = "ISC"') });
+  t.regex((await distInfoOf(root))[OURS], /"expression": "ISC"/);
+  const flags = { features: ["unchosen"] };
+  t.regex((await distInfoOf(root, { flags }))[OURS], /"name": "unchosen"/);
 });
 
 test("a purl says where a crate is from, without credentials", (t) => {
