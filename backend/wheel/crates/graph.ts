@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { attempt } from "../../../core/files/paths.ts";
 import { readTextFile } from "../../../core/files/project-files.ts";
-import { isTable, TomlDocument } from "../../../core/files/toml.ts";
+import { TomlDocument } from "../../../core/files/toml.ts";
 import type { BuiltUnit } from "../../cargo/messages.ts";
-import { textsOf } from "../../config/crate.ts";
+import { type LockedPackage, LockFile } from "../../sdist/lock-file.ts";
 import { Manifests } from "../../sdist/manifests.ts";
 import type { CrateBuild } from "./build.ts";
 
@@ -36,83 +36,53 @@ export interface CrateGraph {
   readonly inputs: readonly string[];
 }
 
-interface Locked {
-  readonly name: string;
-  readonly version: string;
-  readonly source?: string;
-  readonly checksum?: string;
-  readonly dependencies?: unknown;
-}
-
 /** Cargo.lock has every target and feature. The units say which of its packages were built. */
 export function graphOf({ crate, units }: CrateBuild): CrateGraph {
   const manifests = new Manifests();
-  const lock = manifests.read(join(crate.workspaceRoot, "Cargo.lock"));
-  const packages = [lock.get("package")].flat().filter(isTable) as unknown as Locked[];
-  const unitsByName = groupedByName(units);
-  const built = new Map<Locked, BuiltCrate>();
-  for (const locked of packages) {
-    const own = unitsByName.get(locked.name)?.filter((unit) => isUnitOf(locked, unit)) ?? [];
+  const lockFile = join(crate.workspaceRoot, "Cargo.lock");
+  const lock = new LockFile(readTextFile(lockFile), lockFile);
+  const built = new Map<LockedPackage, BuiltCrate>();
+  const unlisted = new Set(units);
+  for (const locked of lock.packages) {
+    const own = units.filter((unit) => isUnitOf(locked, unit));
     if (own[0] !== undefined) built.set(locked, describe(locked, own[0].manifest, own, manifests));
+    for (const unit of own) unlisted.delete(unit);
   }
-  const packagesByName = groupedByName(packages);
   for (const [locked, { dependencies }] of built) {
-    for (const reference of textsOf(locked.dependencies)) {
-      const target = lookUp(reference, packagesByName);
-      const dependency = target && built.get(target);
-      if (dependency !== undefined) dependencies.push(dependency);
-    }
+    dependencies.push(...lock.dependenciesOf(locked).flatMap((each) => built.get(each) ?? []));
   }
   const all = [...built.values()];
-  const root = all.find(({ name, source }) => name === crate.name && source === undefined);
-  const unlisted = units.find(
-    (unit) => !packagesByName.get(unit.name)?.some((each) => isUnitOf(each, unit)),
-  );
-  if (root === undefined || unlisted !== undefined) {
-    throw new DynametaError(
-      `cargo built ${quote((unlisted ?? crate).name)}, which Cargo.lock lacks`,
-      {
-        location: { file: lock.file },
-        help: "if another program changed the file meanwhile, build again; `sbom.rust = false` does without it",
-      },
-    );
+  const local = all.filter(({ source }) => source === undefined);
+  const root = local.find(({ name }) => name === crate.name);
+  if (root === undefined || unlisted.size > 0) {
+    const [{ name } = crate] = unlisted;
+    throw new DynametaError(`cargo built ${quote(name)}, which Cargo.lock does not list`, {
+      location: { file: lockFile },
+      help: "if the file changed meanwhile, build again; `sbom.rust = false` does without it",
+    });
   }
-  const local = all
-    .filter(({ source }) => source === undefined)
-    .map(({ manifest }) => manifests.read(manifest));
-  const inputs = [lock, ...local, ...local.map((each) => manifests.workspaceOf(each))];
+  const workspaces = local.map(
+    ({ manifest }) => manifests.workspaceOf(manifests.read(manifest)).file,
+  );
   return {
     root,
     others: all.filter((each) => each !== root),
     workspaceRoot: crate.workspaceRoot,
-    inputs: [...new Set(inputs.map(({ file }) => file))],
+    inputs: [...new Set([lockFile, ...local.map(({ manifest }) => manifest), ...workspaces])],
   };
 }
 
-function groupedByName<T extends { readonly name: string }>(items: readonly T[]): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) groups.set(item.name, [...(groups.get(item.name) ?? []), item]);
-  return groups;
-}
-
-function isUnitOf({ version, source }: Locked, unit: BuiltUnit): boolean {
-  if (unit.version !== version || unit.isLocal !== (source === undefined)) return false;
-  if (source === undefined) return true;
+function isUnitOf({ name, version, source }: LockedPackage, unit: BuiltUnit): boolean {
+  if (unit.name !== name || unit.version !== version) return false;
+  if (unit.isLocal || source === "") return unit.isLocal && source === "";
   // An id has no commit, and may escape the name of a branch otherwise.
   const [place = ""] = (/\((.*)\)$/.exec(unit.packageId)?.[1] ?? unit.packageId).split("#");
   const plain = (url: string) => attempt(() => decodeURIComponent(url)) ?? url;
   return plain(place) === plain(source.split("#")[0] ?? "");
 }
 
-/** A reference is `name`, with the version and then the `(source)` if it takes them to be unique. */
-function lookUp(reference: string, packages: Map<string, Locked[]>): Locked | undefined {
-  const [name = "", version, source] = reference.replace(/[()]/g, "").split(" ");
-  const candidates = packages.get(name)?.filter((each) => !version || each.version === version);
-  return candidates?.find((each) => each.source?.split("#")[0] === source) ?? candidates?.[0];
-}
-
 function describe(
-  { name, version, source, checksum }: Locked,
+  { name, version, source, checksum }: LockedPackage,
   file: string,
   units: readonly BuiltUnit[],
   manifests: Manifests,
@@ -126,7 +96,7 @@ function describe(
     name,
     version,
     manifest: file,
-    source,
+    source: source || undefined,
     checksum,
     isLinked: units.some((unit) => !unit.forHost),
     isExecutable: units.some((unit) => unit.kinds.includes("bin")),
