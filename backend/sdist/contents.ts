@@ -12,7 +12,7 @@ import type { FilePattern, Format, TreePlan } from "../tree/plan.ts";
 import { Selection } from "../tree/selection.ts";
 import { ProjectTree } from "../tree/walk.ts";
 import type { CarriedConfig } from "./cargo-config.ts";
-import { addRustInputs, crateFiles } from "./crate-files.ts";
+import { addRustInputs, crateFiles, namedDescriptions } from "./crate-files.ts";
 import { type Crates, findCrates, lockFileOf } from "./crates.ts";
 import { type Draft, SdistFiles } from "./files.ts";
 import { Manifests } from "./manifests.ts";
@@ -48,10 +48,14 @@ export async function draftSdist(
   for (const file of placeholders) files.places.set(file, { data: PLACEHOLDER });
   for (const file of await chosenFiles(selection, plan.tree, manifests, crates)) files.add(file);
   for (const file of selection.dataFiles()) files.add(file);
+  const described = crates.loaded
+    .flatMap((crate) => namedDescriptions(manifests, crate))
+    .filter((file) => tree.isConfined(file));
+  const wanted = [...described, ...lockFiles(crates), ...generatorSettings(plan.tree)];
   const needed = [
     ...allCrates.map(({ file }) => file),
     ...[...crates.built].flatMap(compiledRoots),
-    ...lockFiles(selection, crates).filter((file) => statIfExists(file) !== undefined),
+    ...wanted.filter((file) => existsSync(file) && !selection.isExcluded(file)),
     ...cffiHeaders(tree, crates),
     ...(plan.tree.stubs ?? []),
     ...(config?.layers.keys() ?? []),
@@ -201,8 +205,13 @@ function cffiHeaders(tree: ProjectTree, { workspaces }: Crates): string[] {
 }
 
 /** A lock file counts even if git ignores it. */
-function lockFiles(selection: Selection, { workspaces }: Crates): string[] {
-  return [...workspaces]
-    .map(({ file }) => lockFileOf(file))
-    .filter((file) => !selection.isExcluded(file));
+function lockFiles({ workspaces }: Crates): string[] {
+  return [...workspaces].map(({ file }) => lockFileOf(file));
+}
+
+/** They shape cffi's and uniffi's bindings, though a crate's `include` need not list them. */
+function generatorSettings({ manifests }: TreePlan): string[] {
+  return manifests.flatMap((file) =>
+    ["cbindgen.toml", "uniffi.toml"].map((name) => join(dirname(file), name)),
+  );
 }

@@ -139,13 +139,19 @@ function isOtherProject(directory: string): boolean {
   );
 }
 
+/** The readme and the licence that a manifest names, even one of a crate that is not built. */
+export function namedDescriptions(manifests: Manifests, manifest: TomlDocument): string[] {
+  return ["readme", "license-file"]
+    .flatMap((key) => manifests.packageFile(manifest, key) ?? [])
+    .filter((file) => statIfExists(file)?.isFile());
+}
+
 /** The readme and the licence, which may lie above the crate. `include_str!` often reads them. */
 function describingFiles(manifests: Manifests, manifest: TomlDocument): string[] {
-  const isFile = (path: string | undefined): path is string =>
-    path !== undefined && statIfExists(path)?.isFile() === true;
-  const defaults = manifests.packageValue(manifest, "readme") === false ? [] : DEFAULT_READMES;
-  const readme =
-    manifests.packageFile(manifest, "readme") ??
-    defaults.map((name) => join(dirname(manifest.file), name)).find(isFile);
-  return [readme, manifests.packageFile(manifest, "license-file")].filter(isFile);
+  const readme = manifests.packageValue(manifest, "readme");
+  const isUnstated = readme === undefined || readme === true;
+  const found = (isUnstated ? DEFAULT_READMES : [])
+    .map((name) => join(dirname(manifest.file), name))
+    .find((file) => statIfExists(file)?.isFile());
+  return [...namedDescriptions(manifests, manifest), ...(found === undefined ? [] : [found])];
 }

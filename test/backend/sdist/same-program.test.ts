@@ -108,21 +108,23 @@ test("in a crate behind a link, `..` leads where it did", async (t) => {
   t.is(cargo(top, "run --locked"), "far");
 });
 
-test("a crate's licence is not replaced by the project's", async (t) => {
-  const root = writeFiles(scratchDirectory(), {
-    "Cargo.toml": '[workspace]\nmembers = ["py", "engine"]',
-    ...libraryCrate("engine", 'license-file = "../LICENSE"'),
-    ...binaryCrate("py", '[dependencies]\nengine.path = "../engine"'),
-    LICENSE: "the engine's",
-    "py/LICENSE": "ours",
-    "py/pyproject.toml": pyproject(),
+for (const dependencies of ['[dependencies]\nengine.path = "../engine"', ""]) {
+  test(`the licence of a member that is ${dependencies ? "used" : "unused"} is not replaced by the project's`, async (t) => {
+    const root = writeFiles(scratchDirectory(), {
+      "Cargo.toml": '[workspace]\nmembers = ["py", "engine"]',
+      ...libraryCrate("engine", 'license-file = "../LICENSE"'),
+      ...binaryCrate("py", dependencies),
+      LICENSE: "the engine's",
+      "py/LICENSE": "ours",
+      "py/pyproject.toml": pyproject(),
+    });
+    const archive = await buildSdist(requestFor(join(root, "py")));
+    const top = untar(archive);
+    t.is(read(top, "LICENSE"), "ours");
+    t.is(read(top, "workspace/engine/../LICENSE"), "the engine's");
+    t.deepEqual(readFileSync(await buildSdist(requestFor(top))), readFileSync(archive));
   });
-  const archive = await buildSdist(requestFor(join(root, "py")));
-  const top = untar(archive);
-  t.is(read(top, "LICENSE"), "ours");
-  t.is(read(top, "workspace/engine/../LICENSE"), "the engine's");
-  t.deepEqual(readFileSync(await buildSdist(requestFor(top))), readFileSync(archive));
-});
+}
 
 test("the member that generates uniffi's bindings is whole, if they are used", async (t) => {
   const withBindings = (bindings) =>
@@ -130,7 +132,8 @@ test("the member that generates uniffi's bindings is whole, if they are used", a
       tool: `[tool.maturin]\nbindings = "${bindings}"\nmanifest-path = "engine/Cargo.toml"`,
       files: {
         "Cargo.toml": '[workspace]\nmembers = ["engine", "tools"]',
-        ...libraryCrate("engine", '[lib]\ncrate-type = ["cdylib"]'),
+        ...libraryCrate("engine", 'include = ["src"]\n[lib]\ncrate-type = ["cdylib"]'),
+        "engine/uniffi.toml": "// real",
         ...libraryCrate("tools", '[dependencies]\nhelper.path = "../helper"'),
         "tools/src/bin/uniffi-bindgen.rs": "// real",
         ...libraryCrate("helper", "", "// real"),
@@ -139,9 +142,9 @@ test("the member that generates uniffi's bindings is whole, if they are used", a
   const realIn = (top) => filesBelow(top).filter((file) => read(top, file) === "// real");
   t.deepEqual(
     realIn(await unpackedSdist(withBindings("uniffi"))),
-    list("helper/src/lib.rs tools/src/bin/uniffi-bindgen.rs"),
+    list("engine/uniffi.toml helper/src/lib.rs tools/src/bin/uniffi-bindgen.rs"),
   );
-  t.deepEqual(realIn(await unpackedSdist(withBindings("pyo3"))), []);
+  t.deepEqual(realIn(await unpackedSdist(withBindings("pyo3"))), ["engine/uniffi.toml"]);
 });
 
 test("a path with a backslash is named, as it works only on Windows", async (t) => {

@@ -4,6 +4,7 @@ import test from "ava";
 import { buildSdist } from "../../../backend/sdist/build.ts";
 import { filesBelow, refusalOf, untar } from "../../support/archives.ts";
 import { QUICK_CARGO } from "../../support/cargo.ts";
+import { docExample } from "../../support/docs.ts";
 import { freshVenv, succeed } from "../../support/packages.ts";
 import { commitAll, makeProject, scratchDirectory, writeFiles } from "../../support/project.ts";
 import {
@@ -19,7 +20,7 @@ import {
   unpackedSdist,
 } from "../../support/sdist.ts";
 
-const VENDOR = "[tool.dynameta]\nvendor = true";
+const VENDOR = docExample("sdists.md", "vendor")["pyproject.toml"];
 
 test("pip installs a vendored sdist offline, with an empty cargo home", async (t) => {
   const near = gitCrate("near", "pub const N: u8 = 5;");
