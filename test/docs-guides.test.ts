@@ -38,7 +38,7 @@ function follow(t, page, name, cwd) {
 }
 
 /** Plays the workflow for a tag, and returns the files that it would upload. */
-function release(repository, file, tag) {
+function release(repository, file, tag, row = {}) {
   const workflow = parse(git(repository, "show", `${tag}:.github/workflows/${file}`));
   const runner = new Runner(workflow, {
     repository,
@@ -46,7 +46,7 @@ function release(repository, file, tag) {
     vars: { DYNAMETA_FROM: WHEEL },
   });
   runner.run("sdist");
-  runner.run("wheels", localRow(workflow));
+  runner.run("wheels", localRow(workflow, row));
   return runner
     .run("publish")
     .log.match(/(?<=^dist\/).*/gm)
@@ -65,7 +65,8 @@ test.serial("a new project, up to its first release", (t) => {
   git(root, "remote", "add", "origin", remote);
   follow(t, "new-project.md", "publish", root);
   t.regex(
-    release(remote, "release.yml", "v1.0.0"),
+    // With `--target`, cargo would compile PyO3 once more.
+    release(remote, "release.yml", "v1.0.0", { args: "" }),
     /^fast_sum-1.0.0-cp310-abi3-manylinux\S+ fast_sum-1.0.0.tar.gz$/,
   );
 });

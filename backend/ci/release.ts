@@ -9,16 +9,17 @@ import { type KeyPath, valueAt } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Survey } from "../../core/resolve/survey.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
-import { openProject, surveyProject } from "../../dialects/resolve.ts";
+import { surveyProject } from "../../dialects/resolve.ts";
 import { findWorkTree } from "../../providers/git/work-tree.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import { textsOf } from "../config/crate.ts";
 import { planBuild } from "../config/plan.ts";
 import { type BuildRequest, warnerOf } from "../request.ts";
+import { openForBuild } from "../tree/open.ts";
 import { wheelRequirements } from "../wheel/requires.ts";
 import { planMachines } from "./machines.ts";
 import { type Row, rowOf } from "./matrix.ts";
-import { isLocal, parseOrigin, splitRequirements } from "./origin.ts";
+import { isLocal, splitRequirements } from "./origin.ts";
 import type { GithubSettings } from "./schema.ts";
 
 /** The variable of a GitHub repository that says where dynameta is, if the workflow does not. */
@@ -62,7 +63,7 @@ export interface Release {
 /** `origin` is the URL to install dynameta from; by default, that in `build-system.requires`. */
 export async function planRelease(request: BuildRequest, origin?: string): Promise<Release> {
   const warn = warnerOf(request);
-  const opened = openProject(request.path);
+  const opened = openForBuild(request.path);
   const plan = await planBuild(opened, request, { state: "wheel" });
   const survey = await surveyProject(opened, { ...request, onWarning: undefined, strict: false });
   const { name, "requires-python": requiresPython } = survey.project;
@@ -87,11 +88,7 @@ export async function planRelease(request: BuildRequest, origin?: string): Promi
   return {
     name,
     directory: relativePosix(top, opened.root) || ".",
-    origin: reachable(
-      origin ?? (declared && !isLocal(declared) ? parseOrigin(declared) : declared),
-      top,
-      warn,
-    ),
+    origin: reachable(origin ?? declared, top, warn),
     needsHistory: needsHistory(survey),
     hasSubmodules: statIfExists(join(top, ".gitmodules")) !== undefined,
     toolchainFile: toolchainFileOf(opened.root, top),

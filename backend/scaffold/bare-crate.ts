@@ -3,7 +3,7 @@
 import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { surveyProject } from "../../dialects/resolve.ts";
-import { type Crate, hasCdylib, readCrate, usesPyo3 } from "../config/crate.ts";
+import { type Crate, hasCdylib, readCrate, textsOf, usesPyo3 } from "../config/crate.ts";
 import type { BuildRequest } from "../request.ts";
 import { gitSource, readRepository } from "./repository.ts";
 import { addCacheKeys, addGitVersion, REQUIRES_PYTHON } from "./tables.ts";
@@ -63,7 +63,9 @@ function connect(crate: Crate, pyproject: TomlEditor): string[] {
   }
   if (uniffi || usesPyo3(dependencies)) return [];
   if (hasCdylib(crate)) {
-    pyproject.append(["project", "dependencies"], "cffi");
+    const path = ["project", "dependencies"];
+    if (!textsOf(pyproject.get(...path)).some((text) => /^cffi\b/.test(text)))
+      pyproject.append(path, "cffi");
     return [];
   }
   if (binaries.length > 0) return [];

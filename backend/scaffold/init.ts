@@ -3,12 +3,13 @@ import { type Diagnostic, DynametaError, quote } from "../../core/diagnostics/di
 import { relativePosix } from "../../core/files/paths.ts";
 import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
-import { openProject, surveyProject } from "../../dialects/resolve.ts";
+import { surveyProject } from "../../dialects/resolve.ts";
 import { builderOf } from "../../dialects/tools.ts";
 import { findWorkTree } from "../../providers/git/work-tree.ts";
 import { planBuild } from "../config/plan.ts";
 import { Changes } from "../edit/changes.ts";
 import type { BuildRequest } from "../request.ts";
+import { openForBuild } from "../tree/open.ts";
 import { packageCrate } from "./bare-crate.ts";
 import { buildRequirementsOf, type Kind, mendDynamic, switchBackend } from "./switch.ts";
 import { oldCommandSteps, originSteps } from "./to-do.ts";
@@ -32,7 +33,7 @@ export interface InitPlan {
 
 /** Decides the edits, and tries the result in memory. It writes nothing. */
 export async function planInit(request: BuildRequest, options: InitOptions): Promise<InitPlan> {
-  const opened = openProject(request.path);
+  const opened = openForBuild(request.path);
   const { root } = opened;
   const changes = new Changes();
   const pyproject = changes.toml(opened.pyproject.file);
