@@ -72,7 +72,9 @@ export async function generateHeader(
   const header = join(directory, "header.h");
   const cbindgen = await findCbindgen(unit, compiled.cacheDirectory, context);
   const args = ["--config", config, "--output", header, crateDirectory];
-  const options = { cwd: context.directory, env: context.environment, stream: true };
+  // With `parse.expand`, cbindgen has cargo compile the crate.
+  const env = { ...context.environment, DYNAMETA_PROJECT_VERSION: context.project.version };
+  const options = { cwd: context.directory, env, stream: true };
   if ((await runProgram(cbindgen, args, options)).status === 0) return { file: header, macros };
   throw new DynametaError(`cbindgen could not write a header for ${quote(unit.crate.name)}`, {
     help: `its messages are above; to do without it, write ${join(compiled.targetDirectory, "header.h")}`,

@@ -77,7 +77,12 @@ async function runBindgen(
   targetDirectory: string,
   context: CompileContext,
 ): Promise<void> {
-  const environment = { ...context.environment, CARGO_BUILD_TARGET: undefined };
+  const environment = {
+    ...context.environment,
+    CARGO_BUILD_TARGET: undefined,
+    // A generator in the crate itself compiles its library once more.
+    DYNAMETA_PROJECT_VERSION: context.project.version,
+  };
   const place = { directory: dirname(crate.manifest), environment };
   const failure = `${BINDGEN} could not generate the bindings of ${quote(crate.name)}`;
   const [json = "{}"] = await runCargo(

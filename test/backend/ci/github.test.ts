@@ -26,6 +26,7 @@ const GIT_VERSION = {
   sources: "version = [{ git = true }, { cargo = true }]",
 };
 const EXPRESSION = `\${{ github.token }}`;
+const OWN_WORKFLOW = join(REPOSITORY, ".github/workflows/test.yml");
 const generated = [];
 
 async function generate(root, origin = ORIGIN) {
@@ -238,9 +239,17 @@ fn main() { println!(env!("GREETING")); }`,
   },
 );
 
+test("the tests that our own workflow names exist", (t) => {
+  const files = readFileSync(OWN_WORKFLOW, "utf8").match(/\S+\.test\.ts/g);
+  t.deepEqual(
+    files.filter((file) => !existsSync(join(REPOSITORY, file))),
+    [],
+  );
+});
+
 test.serial("zizmor and check-jsonschema accept these workflows, and our own", (t) => {
   t.true(generated.length > 8);
-  judge([...generated, join(REPOSITORY, ".github/workflows/test.yml")]);
+  judge([...generated, OWN_WORKFLOW]);
   const unpinned = readFileSync(generated[0], "utf8").replace(/(setup-uv@)\w+/, "$1main");
   t.throws(() => judge([join(writeFiles(scratchDirectory(), { "a.yml": unpinned }), "a.yml")]));
 });

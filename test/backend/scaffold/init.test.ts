@@ -134,7 +134,7 @@ def extension():
 
 options = {key.lower(): value for key, value in [("NAME", "demo"), ("VERSION", version)]}
 setup(
-    long_description=open("README.md").read(),
+    long_description=open(os.environ.get("ABOUT", "README.md")).read(),
     long_description_content_type="text/markdown",
     install_requires=[name for name in sorted({"alpha>=1"}) if platform.system()],
     entry_points={"console_scripts": ["demo = demo:main"]},
