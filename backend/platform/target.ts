@@ -29,6 +29,8 @@ export interface Target extends Triple {
 export interface TargetChoice {
   /** `--target`, or the setting. */
   readonly requested?: string | undefined;
+  /** The user's own arguments to cargo, whose `--config` may set `build.target`. */
+  readonly cargoArguments?: readonly string[] | undefined;
   readonly interpreter?: Interpreter | undefined;
   /** `false` if nothing that is built depends on `interpreter`. */
   readonly usesPython?: boolean | undefined;
@@ -37,12 +39,16 @@ export interface TargetChoice {
 
 export async function findTarget(choice: TargetChoice & Place): Promise<Target> {
   const host = await findHost(choice, choice.interpreter);
-  return chooseTarget(host, choice, readCargoConfig(choice));
+  return chooseTarget(host, choice, readCargoConfig(choice, choice.cargoArguments));
 }
 
 export function chooseTarget(host: Triple, choice: TargetChoice, config: CargoConfig = []): Target {
   const { environment, interpreter } = choice;
-  const named = choice.requested || environment.CARGO_BUILD_TARGET || configuredTarget(config);
+  const named =
+    choice.requested ||
+    configuredTarget(config.filter(({ origin }) => origin === "argument")) ||
+    environment.CARGO_BUILD_TARGET ||
+    configuredTarget(config);
   const name = named === "host-tuple" ? host.triple : named || impliedTarget(host, choice);
   if (name === undefined && interpreter && choice.usesPython !== false)
     refuseForeign(interpreter, host);

@@ -148,6 +148,12 @@ test("`build.target` is read from the nearest of cargo's files", async (t) => {
   t.is(await tripleIn("broken"), MUSL);
 });
 
+test("`--config build.target` outranks CARGO_BUILD_TARGET", async (t) => {
+  const choice = { ...nowhere(), environment: { CARGO_BUILD_TARGET: LINUX_ARM } };
+  const cargoArguments = [`--config=build.target="${MUSL}"`];
+  t.is((await findTarget({ ...choice, cargoArguments })).triple, MUSL);
+});
+
 test("an interpreter comes from -i, then the active environment, then PATH", async (t) => {
   const [version, suffix, base] = python(
     'import os, sysconfig\nreturn sys.version_info[:3], sysconfig.get_config_var("EXT_SUFFIX"), os.path.realpath(sys.executable)',
