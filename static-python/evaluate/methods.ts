@@ -82,6 +82,7 @@ const SET_METHODS: Methods<Sequence> = {
   add: [1, (self, item = null) => none(self.append(item))],
   update: [1, extend],
   union: [1, (self, other = "") => setOperation("|", self, other) ?? null],
+  intersection: [1, (self, other = "") => setOperation("&", self, other) ?? null],
   difference: [1, (self, other = "") => setOperation("-", self, other) ?? null],
 };
 

@@ -153,10 +153,14 @@ function sequenceOperation(operator: string, left: Value, right: Value): Value |
 export function setOperation(operator: string, left: Value, right: Value): Value | undefined {
   if (operator === "|") return new Sequence("set", [...itemsOf(left), ...itemsOf(right)]);
   if (operator !== "&" && operator !== "-") return undefined;
-  const others = new Set(itemsOf(right).map(asText));
+  const others = itemsOf(right);
+  const texts = new Set(others);
+  const partly = others.filter((other) => typeof other !== "string");
+  checkSize(partly.length * sizeOf(left));
+  const isShared = (item: Value) => texts.has(item) || partly.some((other) => equals(other, item));
   return new Sequence(
     "set",
-    itemsOf(left).filter((item) => others.has(asText(item)) === (operator === "&")),
+    itemsOf(left).filter((item) => isShared(item) === (operator === "&")),
   );
 }
 

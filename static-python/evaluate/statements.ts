@@ -221,6 +221,7 @@ async function update(
   const current = await evaluate(target, frame);
   frame.budget.spend(operand);
   if (isList(current) && operator === "+") extend(current, operand);
+  else if (current instanceof Dict && operator === "|") current.update(operand);
   else if (/^(list|dict|set)$/.test(typeName(current))) throw cannot(`\`${operator}=\``, current);
   else await store(target, operate(operator, current, operand, frame), frame);
 }

@@ -254,6 +254,8 @@ export function typeName(value: Value): string {
 export function cannot(operation: string, ...operands: Value[]): Uncertain {
   const unknown = operands.find((operand) => operand instanceof Uncertain);
   if (unknown !== undefined) return unknown;
+  const partly = operands.filter(isInstance).find(({ compare }) => compare !== undefined);
+  if (partly !== undefined) return new Uncertain(`this depends on \`${partly.name}\``);
   const types = operands.map(typeName).join(" and ");
   return new Uncertain(`${operation} is not evaluated${types && ` for ${types}`}`);
 }

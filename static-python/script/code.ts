@@ -62,7 +62,7 @@ export function codeLibrary(
       };
       const scope = new Scope(inherited);
       await run(outlineOf(text), scope, callDepth + 1);
-      if (locals === null) namespace.set("__builtins__", cannot("`__builtins__`"));
+      if (locals === null) namespace.set("__builtins__", native("builtins", {}));
       for (const name of scope.bindings.keys())
         namespace.set(name, (await scope.lookup(name)) ?? null);
     }

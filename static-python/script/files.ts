@@ -104,6 +104,13 @@ export class ScriptFiles {
       get parent() {
         return make(posix.dirname(text));
       },
+      get parents() {
+        const above = (count: number) => text.split("/").slice(0, -count).join("/");
+        return new Sequence(
+          "tuple",
+          parts.slice(text.startsWith("/") ? 1 : 0).map((_, at) => make(above(at + 1))),
+        );
+      },
       get name() {
         return basename(text);
       },

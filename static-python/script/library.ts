@@ -35,8 +35,10 @@ import type { Library, ScriptState } from "./state.ts";
 const OLDEST_MINOR = 9n;
 
 /** What a build frontend may put on the script's command line, beside paths. */
-const BUILD_WORDS =
-  /^(egg_info|dist_info|sdist|bdist_wheel|editable_wheel|gztar|-q|-k|--(formats|(dist|output|dist-info)-dir|keep-egg-info))$/;
+const BUILD_WORDS = [
+  ...["egg_info", "dist_info", "sdist", "bdist_wheel", "editable_wheel", "gztar", "-q", "-k"],
+  ...["--formats", "--dist-dir", "--output-dir", "--dist-info-dir", "--keep-egg-info"],
+];
 
 export function scriptLibrary(
   reader: ProjectReader,
@@ -94,21 +96,22 @@ function system(interpreter: Interpreter<PythonModule>, file: string): Instance 
     ...native(name, {}),
     compare,
   });
-  const word = partly("a word of `sys.argv`", (other) =>
-    typeof other === "string" && !BUILD_WORDS.test(other) ? 1 : undefined,
-  );
-  const minor = partly("Python's minor version", (other) =>
+  const startswith = nativeFunction("startswith", ["prefix"], ([prefix]) => {
+    if (!BUILD_WORDS.some((each) => each.startsWith(asText(prefix)))) return false;
+    throw cannot("`sys.argv`");
+  });
+  const word: Instance = {
+    ...native("sys.argv", { startswith }),
+    compare: (other) => (typeof other === "string" && !BUILD_WORDS.includes(other) ? 1 : undefined),
+  };
+  const minor = partly("sys.version_info", (other) =>
     typeof other === "bigint" && other < OLDEST_MINOR ? 1 : undefined,
   );
   const addRoot = (directory: Value | undefined) => {
     interpreter.addRoot(projectPath(directory));
     return null;
   };
-  const version = new Sequence("tuple", [
-    3n,
-    minor,
-    partly("Python's micro version", () => undefined),
-  ]);
+  const version = new Sequence("tuple", [3n, minor, partly("sys.version_info", () => undefined)]);
   version.fields = ["major", "minor", "micro"];
   return native("sys", {
     argv: freeze(new Sequence("list", [basename(file), word, word, word])),

@@ -80,7 +80,7 @@ function addUses(uses: Uses, line: Line, tokens: readonly Token[], name: string)
   }
 }
 
-function readArgument(tokens: Token[]): Argument {
+export function readArgument(tokens: Token[]): Argument {
   const { text = "", start = 0 } = tokens[0] ?? {};
   if (text === "*" || text === "**") return { keyword: text, start, value: tokens.slice(1) };
   if (tokens[1]?.text === "=") return { keyword: text, start, value: tokens.slice(2) };

@@ -1,4 +1,5 @@
-import type { SourceText, Token } from "./tokens.ts";
+import { readArgument } from "./calls.ts";
+import { bracketItems, closingIndex, type SourceText, type Token } from "./tokens.ts";
 import { atom, type Expression, unsupported } from "./tree.ts";
 
 /** The syntax tree of the expression, or bare tuple, that `tokens` make. */
@@ -13,7 +14,33 @@ export async function parseExpression(
     return { ...atom(first.kind, first.text), start: first.start, end: first.end };
   }
   const { parseWithGrammar } = await import("./grammar.ts");
-  return parseWithGrammar(source.text.slice(first.start, tokens.at(-1)?.end), first.start);
+  const parsed = parseWithGrammar(source.text.slice(first.start, tokens.at(-1)?.end), first.start);
+  return parsed.kind === "unsupported" ? ((await parseCall(source, tokens)) ?? parsed) : parsed;
+}
+
+/** A call, an argument at a time, so that one which the grammar rejects leaves the others. */
+async function parseCall(
+  source: SourceText,
+  tokens: readonly Token[],
+): Promise<Expression | undefined> {
+  const open = tokens.findIndex(({ kind, text }) => kind !== "name" && text !== ".");
+  const isCall =
+    open > 0 && tokens[open]?.text === "(" && closingIndex(tokens, open) === tokens.length - 1;
+  if (!isCall || tokens[0]?.depth !== 0) return undefined;
+  const span = (part: readonly Token[]) => ({
+    start: part[0]?.start ?? 0,
+    end: part.at(-1)?.end ?? 0,
+  });
+  const positional: Expression[] = [];
+  const keywords: [string | undefined, Expression][] = [];
+  for (const { keyword, value } of bracketItems(tokens, open).map(readArgument)) {
+    const parsed = { ...span(value), ...(await parseExpression(source, value)) };
+    if (keyword === undefined) positional.push(parsed);
+    else if (keyword === "*") positional.push({ kind: "starred", value: parsed });
+    else keywords.push([keyword === "**" ? undefined : keyword, parsed]);
+  }
+  const callee = await parseExpression(source, tokens.slice(0, open));
+  return { kind: "call", callee, positional, keywords, ...span(tokens) };
 }
 
 /** The plain data of an expression of literals alone, as `ast.literal_eval` has it, or `undefined`. */

@@ -64,7 +64,11 @@ const CERTAIN = [
   'a = []\nif sys.version_info < (3, 8) or sys.version_info[0] == 2 or sys.version_info.minor < 6:\n  a.append("old")\nsetup(x=a)',
   'def lines():\n  for l in open("r.txt"):\n    if l.strip(): yield l\n  yield from "ab"\nsetup(x=list(lines()))',
   'found = {re.compile("a"): 1}\nsetup(x=[n for p, n in found.items() if p.match("a")])',
+  'e = {"a": 1}\ne |= {"b": 2}\nsetup(x=e)',
+  `ns = {}\nexec(${FACTS}, ns)\nsetup(x={k: v for k, v in ns.items() if k == "NEEDS"})`,
+  'from pathlib import Path\nsetup(x=(Path("demo/facts.py").resolve().parents[1] / "r.txt").read_text())',
   // Doubt that falls elsewhere.
+  "setup(x=1, y=20., z=lambda *a: 0)",
   `if ${UNKNOWN}:\n  o = dict(y=1)\nelse:\n  o = {"z": 2}\no["x"] = 3\nsetup(**o)`,
   `o = {"x": [1]}\nif ${UNKNOWN}:\n  o["y"] = 1\n  o.update(z=2)\n  o.update({"w": 3})\nsetup(**o)`,
   `a = [1]\nb = a + [${UNKNOWN}]\nif ${UNKNOWN}: print(len(a), *a)\nsetup(x=a, y=b)`,
@@ -73,6 +77,7 @@ const CERTAIN = [
   `def main():\n  if ${UNKNOWN}:\n    return\n  setup(x=1)\nmain()`,
   "try:\n  from setuptools import setup as s\n  import outside\nexcept ImportError:\n  pass\ns(x=1)",
   // Code that changes files, but not before they are read.
+  `if {"test", "up"}.intersection(sys.argv) or sys.argv[1].startswith("pub"):\n  os.system("true")\n${README}`,
   `import tool\n${README}`,
   `if sys.argv[-1] == "publish":\n  os.system("true")\n${README}`,
   `if ${UNKNOWN}:\n  os.system("true")\n  sys.exit()\n${README}`,
@@ -99,7 +104,10 @@ const UNCERTAIN = [
     'a = []\nif sys.platform == "win32":\n  a.append(1)\nsetup(x=a)',
     /line 4: `a` may be changed.*`sys.platform`/,
   ],
-  ["a = []\nif sys.version_info < (3, 11): a = [1]\nsetup(x=a)", /line 3: `a` may be assigned/],
+  [
+    "a = []\nif sys.version_info < (3, 11): a = [1]\nsetup(x=a)",
+    /line 3: `a` may be assigned.*depends on `sys.version_info`/,
+  ],
   ['a = []\nif "sdist" in sys.argv: a = [1]\nsetup(x=a)', /line 3: `a` may be assigned/],
   ["a = []\nb = {1: a}\nunknown(b)\nsetup(x=a)", /line 4: `b` may be changed/],
   ["a = 1\ndef f():\n  global a\n  a = 2\nf()\nsetup(x=a)", /line 4: `a` may be assigned/],
