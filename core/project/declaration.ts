@@ -1,6 +1,7 @@
 import { mapAll } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, type Warn } from "../diagnostics/diagnostic.ts";
-import { isTable, type TomlDocument } from "../files/toml.ts";
+import { isTable, type KeyPath, type TomlDocument } from "../files/toml.ts";
+import { RESERVED_GROUPS } from "./entry-points.ts";
 import { FIELDS, type Field, fieldHelp, isField, isScalarField } from "./fields.ts";
 import { RawValue } from "./raw-value.ts";
 
@@ -9,6 +10,8 @@ export class Declaration {
   readonly exists: boolean;
   readonly #pyproject: TomlDocument;
   readonly #warn: Warn;
+  /** The group of `entry-points` that is read as a field, by that field. */
+  readonly #misplaced = new Map<Field, string>();
   readonly #dynamic = new Map<Field, Location>();
 
   constructor(pyproject: TomlDocument, warn: Warn) {
@@ -32,10 +35,11 @@ export class Declaration {
     } else if (dynamic.value !== undefined) {
       dynamic.list((item) => this.#declare(item));
     }
+    this.#findMisplacedScripts();
   }
 
   isStatic(field: Field): boolean {
-    return this.#pyproject.get("project", field) !== undefined;
+    return this.#pyproject.get("project", field) !== undefined || this.#misplaced.has(field);
   }
 
   isDynamic(field: Field): boolean {
@@ -43,9 +47,15 @@ export class Declaration {
   }
 
   staticValue(field: Field): RawValue {
-    const locate = this.#pyproject.locate.bind(this.#pyproject, "project");
-    const value = this.#pyproject.get("project", field);
-    return new RawValue(value, [field], (path) => locate(...path), this.#warn);
+    const group = this.#misplaced.get(field);
+    const at = group === undefined ? ["project", field] : ["project", "entry-points", group];
+    let value = this.#pyproject.get(...at);
+    if (field === "entry-points" && isTable(value)) {
+      const moved = [...this.#misplaced.values()];
+      value = Object.fromEntries(Object.entries(value).filter(([key]) => !moved.includes(key)));
+    }
+    const locate = ([, ...below]: KeyPath): Location => this.#pyproject.locate(...at, ...below);
+    return new RawValue(value, [field], locate, this.#warn);
   }
 
   /** Where the field is listed as dynamic; else where it stands, or would. */
@@ -61,6 +71,21 @@ export class Declaration {
       (at) => pyproject.locateKey(...at),
       this.#warn,
     );
+  }
+
+  /** The standard forbids these groups, but a project whose own backend takes them can be read. */
+  #findMisplacedScripts(): void {
+    const pyproject = this.#pyproject;
+    if ((pyproject.get("build-system", "build-backend") ?? "dynameta") === "dynameta") return;
+    for (const [group, field] of RESERVED_GROUPS) {
+      const path = ["project", "entry-points", group];
+      if (pyproject.get(...path) === undefined || this.isStatic(field)) continue;
+      this.#misplaced.set(field, group);
+      this.#warn(`\`entry-points\` may not hold \`${group}\`, which is read as \`${field}\``, {
+        location: pyproject.locateKey(...path),
+        help: `use \`[project.${field}]\`: most backends reject this`,
+      });
+    }
   }
 
   #declare(raw: RawValue): void {

@@ -1,7 +1,9 @@
 import { quote } from "../diagnostics/diagnostic.ts";
+import type { Field } from "./fields.ts";
 import type { RawValue } from "./raw-value.ts";
 
-const RESERVED_GROUPS = new Map([
+/** The groups that have a field of their own. */
+export const RESERVED_GROUPS = new Map<string, Field>([
   ["console_scripts", "scripts"],
   ["gui_scripts", "gui-scripts"],
 ]);

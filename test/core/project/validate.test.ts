@@ -95,3 +95,12 @@ test("licence files are the usual ones, unless the project names them", async (t
     "NOTICE",
   ]);
 });
+
+test("console_scripts among the entry points is only forgiven under another backend", async (t) => {
+  const project = 'entry-points.console_scripts.demo = "demo:main"\nentry-points.other.a = "b"';
+  const resolved = await resolveDemo({ project, backend: "setuptools.build_meta" });
+  t.deepEqual(resolved.project.scripts, { demo: "demo:main" });
+  t.deepEqual(resolved.project["entry-points"], { other: { a: "b" } });
+  t.regex(resolved.warnings[0].message, /is read as `scripts`/);
+  t.regex(await failureOf({ project }), /may not hold `console_scripts`/);
+});
