@@ -107,6 +107,13 @@ test("zig gets the macOS deployment target, and an abi3 extension its own instal
   t.regex(call, /-install_name,@rpath\/_core\.abi3\.so \[12\.0\]$/);
 });
 
+test("the target may come from --config, and the deployment target from cargo's [env]", async (t) => {
+  const files = { ".cargo/config.toml": 'env.MACOSX_DEPLOYMENT_TARGET = "13.0"' };
+  const args = ["--zig", '--config=build.target="aarch64-apple-darwin"'];
+  const call = await callOf("cargo-zigbuild", tinyProject({ files }), args);
+  t.regex(call, /--target aarch64-apple-darwin .*\[13\.0\]$/);
+});
+
 test("an MSVC target goes through cargo-xwin, also under --zig", async (t) => {
   for (const more of [[], ["--zig"]]) {
     const call = await callOf("cargo-xwin", tinyProject(), [
