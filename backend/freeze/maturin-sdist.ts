@@ -22,8 +22,8 @@ import { MATURIN, MaturinPaths } from "./maturin-paths.ts";
 import { freezeProjectTable } from "./project-table.ts";
 import { SdistTree } from "./sdist-tree.ts";
 
-/** The first release with every key that we may pass on. */
-const REQUIREMENT = "maturin>=1.12,<2";
+/** Earlier releases put an included file of `python-source` elsewhere in the wheel. */
+const REQUIREMENT = "maturin>=1.13,<2";
 const OUR_REQUIREMENT = /^\s*(dynameta|nodejs[-_.]wheel([-_.]binaries)?)(?![\w.-])/i;
 const VERSION_VARIABLE = "DYNAMETA_PROJECT_VERSION";
 

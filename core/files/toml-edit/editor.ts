@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { DynametaError, quote } from "../../diagnostics/diagnostic.ts";
 import { isTable, type KeyPath, type Table, TomlDocument, valueAt } from "../toml.ts";
 import { addition, removal, type Source, type Style } from "./placement.ts";
-import { formatKey, formatOnOneLine, formatValue } from "./spelling.ts";
+import { formatKey, formatOnOneLine, formatValue, withEscapedLineEnds } from "./spelling.ts";
 import { applyEdits, type Edit, lineEndOf } from "./splice.ts";
 import { isWithin, type Statement, statementsOf } from "./statements.ts";
 
@@ -103,7 +103,8 @@ export class TomlEditor {
     const isLiteral =
       /^'(?!'')/.test(old) && typeof value === "string" && /^[ -&(-~]*$/.test(value);
     const staysOnLine = holder !== undefined || (Array.isArray(value) && !old.includes("\n"));
-    const format = staysOnLine ? formatOnOneLine : formatValue;
+    const isCrlfText = typeof value === "string" && lineEndOf(this.#body) !== "\n";
+    const format = staysOnLine || isCrlfText ? formatOnOneLine : formatValue;
     const text = isLiteral ? `'${value}'` : format(value);
     this.#accept(this.#edited(this.#body, [{ ...span, text }]), path, value);
   }
@@ -121,9 +122,12 @@ export class TomlEditor {
 
   #edited(body: string, edits: readonly Edit[]): string {
     const newline = lineEndOf(this.#body);
+    if (newline === "\n") return applyEdits(body, edits);
+    // Parsers differ on whether a CRLF inside a string is part of its value. Rust's says it is.
+    const convert = (text: string): string => withEscapedLineEnds(text).replaceAll("\n", newline);
     return applyEdits(
       body,
-      edits.map((edit) => ({ ...edit, text: edit.text.replaceAll("\n", newline) })),
+      edits.map((edit) => ({ ...edit, text: convert(edit.text) })),
     );
   }
 

@@ -87,16 +87,13 @@ function homeOf({ statements }: Source, path: KeyPath): Home | undefined {
 function addSection(source: Source, ancestor: KeyPath, section: string, first = false): Edit {
   const { text, statements } = source;
   const related = statements.filter((each) => !each.holder && isWithin(ancestor, each.path));
-  const anchor = first ? related[0] : related.at(-1);
-  if (anchor !== undefined && first) {
-    return insertion(startOfComments(text, anchor.start), `${section}\n\n`);
-  }
-  const next = statements.find((each) => !each.value && anchor && each.start > anchor.start);
-  if (next !== undefined && ancestor.length > 0) {
-    return insertion(startOfComments(text, next.start), `${section}\n\n`);
-  }
-  const gap = text === "" || /\n\r?\n$/.test(text) ? "" : text.endsWith("\n") ? "\n" : "\n\n";
-  return insertion(text.length, `${gap}${section}\n`);
+  const last = ancestor.length === 0 ? undefined : related.at(-1);
+  const following = statements.find((each) => !each.value && last && each.start > last.start);
+  const next = first ? related[0] : following;
+  const offset = next === undefined ? text.length : startOfComments(text, next.start);
+  const before = text.slice(Math.max(0, offset - 3), offset);
+  const gap = before === "" || /\n\r?\n$/.test(before) ? "" : before.endsWith("\n") ? "\n" : "\n\n";
+  return insertion(offset, `${gap}${section}\n${next === undefined ? "" : "\n"}`);
 }
 
 /** The comment lines right above a header belong to it. */

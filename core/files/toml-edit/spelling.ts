@@ -23,6 +23,13 @@ export function formatValue(value: unknown): string {
   return `"""\n${lines.join("\n")}"""`;
 }
 
+/** Puts the multi-line strings of `formatValue` in `toml` on one line each. */
+export function withEscapedLineEnds(toml: string): string {
+  return toml.replace(/= """\n((?:\\.|[^\\"])*)"""/g, (_, text: string) => {
+    return `= "${text.replaceAll("\n", "\\n")}"`;
+  });
+}
+
 export function formatOnOneLine(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(formatOnOneLine).join(", ")}]`;
   if (!isTable(value)) return typeof value === "string" ? formatString(value) : String(value);

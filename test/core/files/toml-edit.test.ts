@@ -150,9 +150,7 @@ test("any series of edits is made, and keeps the comments and the line ends", (t
         if (depth === 2 && editor.get(...path, "new") !== undefined) continue;
         editor.set(target, value, { inline });
         t.deepEqual(
-          plain(
-            target.reduce((data, key) => data[key], parse(editor.text.replaceAll("\r\n", "\n"))),
-          ),
+          plain(target.reduce((data, key) => data[key], parse(editor.text))),
           plain(value),
         );
       }
