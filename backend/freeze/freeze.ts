@@ -4,7 +4,8 @@ import { attempt, isInside, relativePosix } from "../../core/files/paths.ts";
 import { runProgramSync } from "../../core/process/start.ts";
 import type { BuildableProject, OpenedProject } from "../../core/resolve/opened.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
-import type { ResolveOptions } from "../../core/resolve/resolved.ts";
+import type { ExportOptions } from "../../core/resolve/resolved.ts";
+import type { SessionOptions } from "../../core/resolve/session.ts";
 import { openProject, resolveForBuild } from "../../dialects/resolve.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
 import { semverOf } from "../cargo/semver.ts";
@@ -16,7 +17,7 @@ import { includeIgnoredFile } from "./backends.ts";
 import { setCrateVersions } from "./crate-version.ts";
 import { freezeProjectTable } from "./project-table.ts";
 
-export interface FreezeRequest extends BuildRequest, Pick<ResolveOptions, "noExec"> {
+export interface FreezeRequest extends BuildRequest, Pick<ExportOptions, "noExec" | "askBackend"> {
   /** Give the crates the project's version too. */
   readonly cargo: boolean;
 }
@@ -26,9 +27,15 @@ export async function planFreeze(
   request: FreezeRequest,
 ): Promise<{ project: BuildableProject; changes: Changes }> {
   // What is frozen is what an sdist would carry.
-  const options = { ...request, state: "sdist" } as const;
+  const options = { ...request, state: "sdist", askBackend: false } as const;
+  const asking: SessionOptions = {
+    ...options,
+    askBackend: request.askBackend,
+    callBackend: async (opened, warn) =>
+      (await import("../ask/ask-backend.ts")).askBackend(opened, options, warn),
+  };
   const open = request.noExec ? openProject : openForBuild;
-  const project = await resolveForBuild(open(request.path), options);
+  const project = await resolveForBuild(open(request.path), asking);
   const warn = warnerOf(request);
   for (const field of project.perWheel) {
     warn(`${quote(field)} may differ between wheels, and is frozen as it is on this machine`, {

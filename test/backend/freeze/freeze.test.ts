@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import test from "ava";
 import fc from "fast-check";
 import { filesBelow, refusalOf } from "../../support/archives.ts";
@@ -221,4 +221,23 @@ test("if a later file cannot be edited, an earlier one is not changed either", a
 
 test("`--cargo` needs a crate", async (t) => {
   t.regex(await refusalOf(() => freeze(makeProject(), { cargo: true })), /needs a crate/);
+});
+
+test("`--ask-backend` freezes a value that only the backend can give", (t) => {
+  const root = writeFiles(scratchDirectory(), {
+    "pyproject.toml": backend(
+      "own",
+      'backend-path = ["."]\n[project]\nname = "demo"\ndynamic = ["version"]',
+    ),
+    "own.py": `import pathlib
+def prepare_metadata_for_build_wheel(directory, config_settings=None):
+    info = pathlib.Path(directory, "demo.dist-info")
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\\nName: demo\\nVersion: 4.2\\n")
+    return info.name`,
+  });
+  const env = { PATH: `${dirname(tool("uv"))}:${process.env.PATH}` };
+  t.regex(dynameta(["freeze", root], { env }).stderr, /pass --ask-backend/);
+  t.regex(dynameta(["freeze", "--ask-backend", root], { env }).stderr, /Froze demo 4\.2/);
+  t.regex(read(root, "pyproject.toml"), /^version = "4\.2"$/m);
 });
