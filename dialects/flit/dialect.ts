@@ -3,21 +3,21 @@
 import { posix, resolve } from "node:path";
 import {
   DynametaError,
-  formatSpecifiers,
+  defaultLicenseFiles,
   type Location,
   type ProviderContext,
-  parseRequirement,
   quote,
   type Rule,
   Source,
-  satisfies,
 } from "../../core/sdk.ts";
 import { fieldValue } from "../../providers/attr/field-value.ts";
 import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-literal.ts";
 import type { PythonModule } from "../../static-python/evaluate/module.ts";
 import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
 import { Outline } from "../../static-python/syntax/outline.ts";
-import { buildRequires, type ToolContext } from "../shared/tool.ts";
+import { computedSource } from "../shared/computed-source.ts";
+import { isPinnedBelow } from "../shared/pins.ts";
+import { requires, type ToolContext } from "../shared/tool.ts";
 
 type Context = ProviderContext<unknown>;
 
@@ -37,21 +37,24 @@ export default function flit(context: ToolContext): Rule[] {
     ? pyproject.locate("tool", "flit", "module", "name")
     : pyproject.locate("project", "dynamic");
   const sources = [new Source({ name: "flit", uses: "files", resolve: resolveField }, {}, place)];
-  return [
+  const rules: Rule[] = [
     { field: "version", sources },
     { field: "description", sources },
-    ...(isBuiltByFlit4(context) ? importNameRules(place) : []),
   ];
+  if (context.builder !== "flit" || !requires(context, "flit-core")) return rules;
+  const isOld = isPinnedBelow(pyproject, "flit-core", "4");
+  return [...rules, ...(isOld ? [licenseRule(place)] : importNameRules(place))];
 }
 
-/** A frontend installs the newest flit_core that the project admits. */
-function isBuiltByFlit4(context: ToolContext): boolean {
-  const flits = buildRequires(context).filter(({ name }) => name === "flit-core");
-  const admits = ({ text }: { text: string }) => {
-    const specifiers = formatSpecifiers(parseRequirement(text).specifiers);
-    return satisfies("4.999", specifiers) || /(?:==|>=|~=)4\b/.test(specifiers);
-  };
-  return context.builder === "flit" && flits.length > 0 && flits.every(admits);
+/** Before release 4, flit does not take `NOTICE` and `AUTHORS` for licence files. */
+function licenseRule(location: Location): Rule {
+  const source = computedSource("flit", location, ({ root, pyproject }) =>
+    defaultLicenseFiles(root, pyproject).filter(
+      (path) =>
+        path === pyproject.get("project", "license", "file") || /^(COPYING|LICEN[CS]E)/.test(path),
+    ),
+  );
+  return { field: "license-files", sources: [source], undeclared: true };
 }
 
 /** flit 4 writes the module and its namespace packages, whether or not they are declared. */

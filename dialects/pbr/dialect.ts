@@ -8,6 +8,7 @@ import type { Keywords } from "../setuptools/directives.ts";
 import { setuptoolsProject } from "../setuptools/project.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunning } from "../shared/needs-running.ts";
+import { setupMentions } from "../shared/setup-mentions.ts";
 import { setupKeyword } from "../shared/setuptools-plugin.ts";
 import type { ToolContext } from "../shared/tool.ts";
 import { extrasOf, linesOf, REQUIREMENTS, readRequirements } from "./requirements.ts";
@@ -69,11 +70,12 @@ async function keywordsOf(
     const all = [...listed, ...(await readRequirements(context, REQUIREMENTS))];
     // Only if pbr finds none does setuptools take its own `install_requires`.
     const items = all.map((line) => line.replace(/^([^;]*?)\s*\((.*)\)\s*$/, "$1$2"));
-    if (items.length > 0)
+    if (items.length > 0 || !(await hasOwnRequirements(context))) {
       keywords.set(
         "install_requires",
         computedSource("pbr", location, () => items),
       );
+    }
   }
   if (config.has("extras")) {
     const read = () => extrasOf(optionsOf(config, "extras"), context);
@@ -88,6 +90,14 @@ async function keywordsOf(
     keywords.set("entry_points", computedSource("pbr", location, read));
   }
   return keywords;
+}
+
+async function hasOwnRequirements(context: ToolContext): Promise<boolean> {
+  const config = await setuptoolsProject(context).setupCfg();
+  return (
+    optionsOf(config, "options").has("install_requires") ||
+    setupMentions(context, "install_requires")
+  );
 }
 
 /** To pbr, `description` is the long one, unless another key gives that. */

@@ -1,6 +1,8 @@
 import type { KeyPath, Location, Rule } from "../../core/sdk.ts";
 import { setuptoolsProject } from "../setuptools/project.ts";
 import { computedSource } from "../shared/computed-source.ts";
+import { needsRunning } from "../shared/needs-running.ts";
+import { isPinnedBelow } from "../shared/pins.ts";
 import { pluginVersionRules, tableGivesVersion } from "../shared/setuptools-plugin.ts";
 import { buildRequires, type ToolContext } from "../shared/tool.ts";
 import { noHistory } from "../shared/version-plugin.ts";
@@ -15,8 +17,15 @@ export default async function setuptoolsScm(context: ToolContext): Promise<Rule[
   const isHatchVcs = pyproject.get("tool", "hatch", "version", "source") === "vcs";
   if (isHatchVcs && context.builder === "dynameta") return [];
   const { keywords, hidden } = await setuptoolsProject(context).setupCall();
+  const keyword = keywords.get("use_scm_version");
+  const isGiven = keywords.has("version");
+  // Before release 8, setuptools-scm replaces even the version that `setup()` is given.
+  const isReplaced = isGiven && isPinnedBelow(pyproject, "setuptools-scm", "8");
+  if (isReplaced && keyword !== undefined && keyword.value !== false) {
+    return [needsRunning("version", "this old release of setuptools-scm", keyword.location)];
+  }
   // What `setup()` is given outranks the table, and the setuptools dialect reads that.
-  if (keywords.has("version") || keywords.has("use_scm_version")) return [];
+  if (keyword !== undefined || (isGiven && !isReplaced)) return [];
 
   const name = TABLES.find((table) => pyproject.table("tool", table) !== undefined);
   const options = (name && pyproject.table("tool", name)) || {};
@@ -33,7 +42,7 @@ export default async function setuptoolsScm(context: ToolContext): Promise<Rule[
     return rules.map((rule) => ({ ...rule, sources: [...rule.sources, refusal] }));
   }
   if (await tableGivesVersion(context, written)) return [];
-  const location = await impliedByRequirement(context, hidden !== undefined);
+  const location = await impliedByRequirement(context, isGiven || hidden !== undefined);
   return location ? pluginVersionRules(context, scmSource(options, location)) : [];
 }
 

@@ -5,6 +5,7 @@ import { UNSHALLOW } from "../../providers/git/nearest-tag.ts";
 import { Repository } from "../../providers/git/repository.ts";
 import type { Revision } from "../../providers/git/revision.ts";
 import { countCommits, describe, isShallowPastTag, warnOfGuesses } from "../shared/git-describe.ts";
+import { isPinnedBelow } from "../shared/pins.ts";
 import type { ScmContext, ScmOptions } from "./options.ts";
 import type { ScmTags } from "./tags.ts";
 
@@ -30,7 +31,9 @@ export async function scmRevision(
     ? tags.require(description.tag)
     : requireVersion(options.fallback_version || "0.0");
   if (status.commit === undefined) return { tag, distance: 0, dirty: true, branch: status.branch };
-  const node = description ? description.node : `g${status.commit}`;
+  const node = description
+    ? description.node
+    : `g${status.commit.slice(0, hasShortIds(context) ? 7 : undefined)}`;
   const known = { tag, node, branch: status.branch, date: commits[0]?.date };
   if (scope === undefined) {
     const distance = description?.distance ?? (await countCommits(repository, "HEAD", "--"));
@@ -45,12 +48,19 @@ export async function scmRevision(
   return { ...known, distance, dirty };
 }
 
+/** Before release 9, setuptools-scm lets git choose how much of a commit's id to write. */
+function hasShortIds({ pyproject }: ScmContext): boolean {
+  const isOurs = pyproject.get("build-system", "build-backend") === "dynameta";
+  return !isOurs && isPinnedBelow(pyproject, "setuptools-scm", "9");
+}
+
 async function describeCommand(context: ScmContext, options: ScmOptions): Promise<string[]> {
   const command = options.scm?.git?.describe_command ?? options.git_describe_command;
   if (command === undefined) {
     const glob =
       (options.tag?.prefix ?? "") + (options.tag?.strict ? "*[0-9]*.*[0-9]*" : "*[0-9]*");
-    return ["git", "describe", "--dirty", "--tags", "--long", "--abbrev=40", `--match=${glob}`];
+    const length = hasShortIds(context) ? [] : ["--abbrev=40"];
+    return ["git", "describe", "--dirty", "--tags", "--long", ...length, `--match=${glob}`];
   }
   if (context.noExec) {
     throw context.error("--no-exec refuses to run the project's `describe_command`", {

@@ -1,12 +1,13 @@
 /** versioneer: `setup(version=versioneer.get_version())`, with its table or section. */
 
-import { formatSpecifiers, parseRequirement, type Rule, satisfies } from "../../core/sdk.ts";
+import type { Rule } from "../../core/sdk.ts";
 import { entriesOf } from "../setuptools/cfg-options.ts";
 import { calledName, hasSetupFiles, setuptoolsProject } from "../setuptools/project.ts";
 import { toolTable } from "../shared/foreign-table.ts";
 import { needsRunning } from "../shared/needs-running.ts";
+import { isPinnedBelow } from "../shared/pins.ts";
 import { pluginVersionRules, setupKeyword } from "../shared/setuptools-plugin.ts";
-import { buildRequires, hasTool, type ToolContext } from "../shared/tool.ts";
+import { hasTool, type ToolContext } from "../shared/tool.ts";
 import { type PluginSettings, pluginSource } from "../shared/version-plugin.ts";
 import { provider, type Release, schema } from "./source.ts";
 
@@ -55,8 +56,6 @@ async function releaseOf(context: ToolContext): Promise<Release | undefined> {
       hasFixedId: text.includes("--abbrev=7"),
     };
   }
-  const hasFixedId = buildRequires(context)
-    .filter(({ name }) => name === "versioneer")
-    .every(({ text }) => satisfies("0.30", formatSpecifiers(parseRequirement(text).specifiers)));
+  const hasFixedId = !isPinnedBelow(context.pyproject, "versioneer", "0.30");
   return { needsDigit: true, countsOnPost: true, hasFixedId };
 }

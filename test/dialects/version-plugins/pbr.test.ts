@@ -95,6 +95,14 @@ test("entry points come from pbr's section, and PBR_VERSION takes the place of g
   });
 });
 
+test("an empty requirements.txt gives no dependencies, and no error", async (t) => {
+  const files = pyproject("pbr.build", ["pbr"], "", ["version", "dependencies"]);
+  const { project, warnings } = await resolveDemo(
+    tagged({ ...files, "requirements.txt": "# None" }),
+  );
+  t.deepEqual([project.dependencies ?? [], warnings], [[], []]);
+});
+
 test("a build warns that pbr's list of files is not used", async (t) => {
   const root = tagged({ ...FILES, "setup.cfg": OWN_KEYS });
   t.regex(rendered((await resolveDemo(root, { state: "wheel" })).warnings), /`\[files\]` section/);
