@@ -202,3 +202,14 @@ test("what setup.py would build is never dropped in silence", async (t) => {
   const harmless = script('ext_modules=[], zip_safe=False, cmdclass={"upload": Upload}');
   t.deepEqual(await wheelFiles(project("", "demo/__init__.py", harmless)), ["demo/__init__.py"]);
 });
+
+test("build steps are named even where setup.py does not choose the files", async (t) => {
+  const root = makeProject({
+    tool: '[tool.dynameta]\npython-source = "python"',
+    files: { "python/demo/__init__.py": "", ...script('cffi_modules=["glue.py:ffi"]') },
+  });
+  const warnings = [];
+  const onWarning = ({ message }) => warnings.push(message);
+  t.deepEqual(await wheelFiles(root, { onWarning }), ["demo/__init__.py"]);
+  t.deepEqual(warnings, ["setuptools' `cffi_modules` is not supported"]);
+});
