@@ -54,6 +54,11 @@ export function gapsInSettings(project: BuildableProject, { settings, units }: B
       location: pyproject.locate("tool", "dynameta", "overrides", index),
     });
   }
+  const hasScripts = Object.keys(project.project.scripts ?? {}).length > 0;
+  if (hasScripts && units[0]?.product.kind === "executable") {
+    const what = "`scripts` beside a crate's executables: maturin refuses to have both";
+    gaps.push({ what, location: pyproject.locate("project", "scripts") });
+  }
   for (const field of perWheel) {
     gaps.push({
       what: `${quote(field)} that may differ between wheels`,

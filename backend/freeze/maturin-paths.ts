@@ -9,6 +9,7 @@ import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { ancestorsOf, isInside } from "../../core/files/paths.ts";
 import { isTable } from "../../core/files/toml.ts";
 import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
+import { writeCoreMetadata } from "../../core/formats/core-metadata.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
 import { textsOf } from "../config/crate.ts";
@@ -21,6 +22,8 @@ import { licensePattern } from "./project-table.ts";
 import type { SdistTree } from "./sdist-tree.ts";
 
 export const MATURIN = ["tool", "maturin"];
+
+const USUAL_LICENSE = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$/;
 
 export class MaturinPaths {
   readonly gaps: Gap[] = [];
@@ -41,7 +44,8 @@ export class MaturinPaths {
   rewrite(unit: RustUnit, context: BuildContext): void {
     const packages = this.#layout(unit);
     this.#wheelFiles(packages, context);
-    this.#metadataFiles();
+    this.#readme();
+    this.#licenses();
     if (this.#isMoved) this.#cargoFiles();
   }
 
@@ -57,11 +61,8 @@ export class MaturinPaths {
     // maturin does not read a hyphen in a project's name as an underscore, as we do.
     const own = this.#project.project.name.replaceAll("-", "_");
     const module = settings.values["module-name"] ?? product.module ?? own;
-    const [top = "", inner] = module.split(".");
-    this.#toml.set(
-      [...MATURIN, "module-name"],
-      module === `${top}.${inner}` && top === inner ? top : module,
-    );
+    const [top = ""] = module.split(".");
+    this.#toml.set([...MATURIN, "module-name"], module === `${top}.${top}` ? top : module);
     if (product.kind === "library" && product.stub !== undefined) {
       this.#copyToTop(product.stub, basename(product.stub));
     }
@@ -96,50 +97,65 @@ export class MaturinPaths {
       ? [...included, ...unfound]
       : unfound.filter((file) => !included.has(file));
 
-    if (this.#isMoved) {
-      const include = [this.#toml.get(...MATURIN, "include")].flat();
-      const fromOutDir = include.filter((item) => isTable(item) && item.from !== undefined);
-      this.#setList("include", fromOutDir);
-      const files = sdist.entries.map(({ path }) => sdist.fileOf(path));
-      const excluded = files.filter((file) => isPacked(file) && wheel.isExcluded(file));
-      const patterns = excluded.map((file) => `/${literalGlob(sdist.pathOf(file))}`);
-      this.#setList(
-        "exclude",
-        patterns.map((path) => ({ path, format: "wheel" })),
-      );
+    const literals = [...new Set(wanted)]
+      .filter((file) => sdist.get(sdist.pathOf(file)) !== undefined)
+      .map((file) => {
+        const isInPlace = packages.length > 0 && isInside(tree.pythonRoot, file);
+        if (!isInPlace) this.#copyToTop(file, wheel.wheelPath(file));
+        return literalGlob(isInPlace ? sdist.pathOf(file) : wheel.wheelPath(file));
+      });
+    if (!this.#isMoved) {
+      for (const pattern of literals) this.#toml.append([...MATURIN, "include"], pattern);
+      return;
     }
-    for (const file of new Set(wanted)) {
-      if (sdist.get(sdist.pathOf(file)) === undefined) continue;
-      const isInPlace = packages.length > 0 && isInside(tree.pythonRoot, file);
-      const path = isInPlace ? sdist.pathOf(file) : wheel.wheelPath(file);
-      if (!isInPlace) this.#copyToTop(file, path);
-      this.#toml.append([...MATURIN, "include"], literalGlob(path));
-    }
+    const include = [this.#toml.get(...MATURIN, "include")].flat();
+    const fromOutDir = include.filter((item) => isTable(item) && item.from !== undefined);
+    const excluded = sdist.entries
+      .filter(({ path }) => isPacked(sdist.fileOf(path)) && wheel.isExcluded(sdist.fileOf(path)))
+      .map(({ path }) => ({ path: `/${literalGlob(path)}`, format: "wheel" }));
+    this.#setList("include", [...fromOutDir, ...literals]);
+    this.#setList("exclude", excluded);
+  }
+
+  #readme(): void {
+    const key = [
+      "project",
+      "readme",
+      ...(isTable(this.#toml.get("project", "readme")) ? ["file"] : []),
+    ];
+    const path = this.#toml.get(...key);
+    if (typeof path === "string" && this.#isMoved) this.#toml.set(key, this.#fromTop(path));
   }
 
   /** Every licence file is at the top already, under the name that PKG-INFO gives it. */
-  #metadataFiles(): void {
-    const toml = this.#toml;
-    const { licenseFiles, project, files } = this.#project;
-    for (const key of [
-      ["project", "readme"],
-      ["project", "readme", "file"],
-    ]) {
-      const path = toml.get(...key);
-      if (typeof path === "string" && this.#isMoved) toml.set(key, this.#fromTop(path));
+  #licenses(): void {
+    const { licenseFiles, root } = this.#project;
+    if (isTable(this.#toml.get("project", "license"))) {
+      this.#licenseTable();
+    } else if (this.#isMoved || [...licenseFiles.values()].some((file) => !isInside(root, file))) {
+      this.#toml.set(["project", "license-files"], [...licenseFiles.keys()].map(licensePattern));
     }
-    const named = toml.get("project", "license", "file");
-    if (typeof named === "string" && project.license !== undefined) {
-      // PKG-INFO has the text, which maturin would not take from a file.
-      toml.set(["project", "license"], project.license, { inline: true });
-    } else if (typeof named === "string" && this.#isMoved) {
-      const [name] = [...licenseFiles].find(([, file]) => file === files.absolute(named)) ?? [];
-      toml.set(["project", "license", "file"], name ?? this.#fromTop(named));
+  }
+
+  /** PEP 639 forbids `license-files` beside it, so maturin takes the files with the usual names. */
+  #licenseTable(): void {
+    const { licenseFiles, project, files, pyproject } = this.#project;
+    for (const { path } of this.#sdist.entries) {
+      if (!USUAL_LICENSE.test(path) || licenseFiles.has(path)) continue;
+      const what = `a \`license\` table, with which it would pack ${quote(path)} too`;
+      this.gaps.push({ what, location: pyproject.locate("project", "license") });
     }
-    const isAbove = [...licenseFiles.values()].some((file) => !isInside(files.root, file));
-    const isText = typeof named === "string" && project.license !== undefined;
-    if (this.#isMoved || isAbove || isText) {
-      toml.set(["project", "license-files"], [...licenseFiles.keys()].map(licensePattern));
+    const named = this.#toml.get("project", "license", "file");
+    if (typeof named !== "string") return;
+    const found = [...licenseFiles].find(([, file]) => file === files.absolute(named));
+    const name = found?.[0] ?? this.#fromTop(named);
+    // Given `file`, maturin packs it, but does not repeat its text in the metadata as we may.
+    if (project.license !== undefined && USUAL_LICENSE.test(name)) {
+      this.#toml.set(["project", "license"], project.license);
+    } else {
+      this.#toml.set(["project", "license", "file"], name);
+      const data = writeCoreMetadata({ ...project, license: undefined });
+      if (project.license !== undefined) this.#sdist.put({ path: "PKG-INFO", content: { data } });
     }
   }
 
@@ -191,7 +207,7 @@ export class MaturinPaths {
   }
 
   #setList(key: string, items: readonly unknown[]): void {
-    if (items.length === 0) this.#toml.remove([...MATURIN, key]);
-    else this.#toml.set([...MATURIN, key], items);
+    this.#toml.remove([...MATURIN, key]);
+    if (items.length > 0) this.#toml.set([...MATURIN, key], items);
   }
 }

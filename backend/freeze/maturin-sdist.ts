@@ -25,6 +25,8 @@ import { SdistTree } from "./sdist-tree.ts";
 /** Earlier releases put an included file of `python-source` elsewhere in the wheel. */
 const REQUIREMENT = "maturin>=1.13,<2";
 const OUR_REQUIREMENT = /^\s*(dynameta|nodejs[-_.]wheel([-_.]binaries)?)(?![\w.-])/i;
+/** They have done their work once the sdist is written, or have none in a build. */
+const SPENT_KEYS = ["sdist-backend", "vendor", "crate-version", "generate-ci"];
 const VERSION_VARIABLE = "DYNAMETA_PROJECT_VERSION";
 
 interface Sdist {
@@ -92,15 +94,19 @@ function nameMaturin(toml: TomlEditor, needsCffi: boolean): void {
   toml.remove(["build-system", "backend-path"]);
 }
 
-/** Of our table, what maturin knows goes into its own, where it wins as it did before. */
+/**
+ * Of our table, what maturin knows goes into its own, where it wins as it did before. Keys such as
+ * `zig` stay: maturin ignores them, and `dynameta build` makes its wheels from this sdist.
+ */
 function moveSettings(toml: TomlEditor): void {
   const ours = toml.document.table("tool", "dynameta") ?? {};
   for (const [key, value] of Object.entries(ours)) {
-    // `generate-ci` builds nothing, and ours may have keys that maturin refuses.
-    if (!Object.hasOwn(MATURIN_ENTRIES, key) || key === "generate-ci") continue;
-    toml.set([...MATURIN, key], value, { inline: true });
+    const isMaturins = Object.hasOwn(MATURIN_ENTRIES, key) && !SPENT_KEYS.includes(key);
+    if (isMaturins) toml.set([...MATURIN, key], value, { inline: true });
+    if (isMaturins || SPENT_KEYS.includes(key)) toml.remove(["tool", "dynameta", key]);
   }
-  toml.remove(["tool", "dynameta"]);
+  const left = toml.document.table("tool", "dynameta") ?? {};
+  if (Object.keys(left).length === 0) toml.remove(["tool", "dynameta"]);
   // maturin documents `crate-name`, but reads only `crate_name`.
   for (const [index, item] of [toml.get(...MATURIN, "include")].flat().entries()) {
     if (!isTable(item) || item["crate-name"] === undefined) continue;

@@ -10,6 +10,7 @@ import { freshVenv, succeed } from "../../support/packages.ts";
 import {
   COMMAND,
   commitAll,
+  dynameta,
   git,
   makeProject,
   scratchDirectory,
@@ -113,8 +114,8 @@ test("a member without a Python package keeps its stub and its module's name", a
     "ffi/src/lib.rs": "",
     ...tinyExtension({ module: "my_mod", directory: "py", manifest }),
     "py/my_mod.pyi": "value: int\n",
-    "py/pyproject.toml": `${DYNAMETA}[project]\nname = "my-mod"\nversion = "1.0"\nlicense.file = "TERMS"`,
-    "py/TERMS": "Ours.",
+    "py/pyproject.toml": `${DYNAMETA}[project]\nname = "my-mod"\nversion = "1.0"\nlicense.file = "COPYING"`,
+    "py/COPYING": "Ours.",
   });
   const wheel = pipWheel(await buildSdist(requestFor(join(root, "py"), FOR_MATURIN)));
   t.deepEqual(readWheel(wheel), readWheel(await ourWheel(join(root, "py"))));
@@ -127,9 +128,22 @@ test("a project at the top changes in little but its backend and its version", a
   t.is(read(untar(await buildSdist(requestFor(root))), "pyproject.toml"), after);
 });
 
+test("`dynameta build` still builds from that sdist, by the keys that only we have", (t) => {
+  const root = makeProject({
+    project: 'license.file = "TERMS"',
+    tool: '[tool.dynameta]\nsdist-backend = "maturin"\nmessages.after-success = "by our table"',
+    files: { ...binaryCrate("."), TERMS: "Ours." },
+  });
+  const { stdout, stderr } = dynameta(["build"], { cwd: root, env: QUICK_CARGO });
+  t.regex(stderr, /by our table/);
+  const [sdist, wheel] = stdout.trim().split("\n");
+  t.like(readWheel(wheel).metadata, { license: undefined, license_files: ["TERMS"] });
+  t.notRegex(read(untar(sdist), "PKG-INFO"), /^License:/m);
+});
+
 test("the error lists all that maturin lacks, and no sdist is written", async (t) => {
   const root = makeProject({
-    project: 'import-names = ["demo"]',
+    project: 'import-names = ["demo"]\nscripts.a = "b:c"',
     tool: `[tool.dynameta]\noptional = true\ncrate-licenses = true\nzig = true
 [[tool.dynameta.bins]]\ntarget = "tool"
 [[tool.dynameta.overrides]]\nif.env.A = true\nremap-paths = false
@@ -147,6 +161,7 @@ test("the error lists all that maturin lacks, and no sdist is written", async (t
     "optional",
     "crate-licenses",
     "features",
+    "scripts",
     "import-names",
     "1.0.0-nightly",
   ]);
