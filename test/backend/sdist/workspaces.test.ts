@@ -24,13 +24,14 @@ function isolated(path, settings = {}) {
   });
 }
 
-/** What a wheel holds, with what its executable prints in place of that file. */
+/** What a wheel holds, and what its executable prints. */
 async function wheelOf(path, settings = {}) {
   const top = scratchDirectory();
   const wheel = await buildWheel(isolated(path, settings));
   python("import zipfile\nzipfile.ZipFile(data[0]).extractall(data[1])", [wheel, top]);
   chmodSync(join(top, EXECUTABLE), 0o755);
-  const files = filesBelow(top).filter((file) => file !== EXECUTABLE && !file.endsWith("/RECORD"));
+  // RECORD has the executable's hash.
+  const files = filesBelow(top).filter((file) => file !== EXECUTABLE);
   return {
     printed: succeed(join(top, EXECUTABLE), []).stdout,
     files: Object.fromEntries(files.map((file) => [file, read(top, file)])),
