@@ -51,6 +51,7 @@ class GzipStream {
     this.#size += bytes.length;
     const block = { bytes, previous: this.#previous, isLast, isAlone: isLast && !this.#previous };
     await this.#queue.add(block, (deflated) => this.#output.write(deflated));
+    if (isLast) return;
     this.#previous = bytes;
     this.#block = Buffer.allocUnsafe(BLOCK_BYTES);
     this.#filled = 0;

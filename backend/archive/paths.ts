@@ -1,4 +1,5 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { foldName } from "../../core/files/paths.ts";
 import type { Entry } from "./entry.ts";
 
 /** How `path` escapes from an archive, if it does. Windows' rules count everywhere. */
@@ -12,13 +13,8 @@ export function escapeFault(path: string): string | undefined {
 function spellingFault(path: string): string | undefined {
   if (path.includes("\\")) return "a backslash separates folders on Windows";
   if (/(^|\/)\.?($|\/)/.test(path)) return "a part of it is empty";
-  if (/\p{Cc}/u.test(path)) return "it holds a control character";
+  if (/[^ -~\u00a0-\uffff]/.test(path)) return "it holds a control character";
   return undefined;
-}
-
-/** What two names share if macOS or Windows takes them for one. */
-function fold(path: string): string {
-  return path.normalize("NFC").toLowerCase();
 }
 
 /** Sorted by path, with repeats merged. Paths that escape or collide are errors. */
@@ -32,7 +28,7 @@ export function checkEntries(entries: readonly Entry[]): Entry[] {
         help: "rename the file, or exclude it",
       });
     }
-    const key = fold(entry.path);
+    const key = foldName(entry.path);
     const other = files.get(key);
     if (other === undefined) files.set(key, entry);
     else if (!isRepeat(other, entry)) throw collision(other, entry);
@@ -64,7 +60,7 @@ function collision(first: Entry, second: Entry): DynametaError {
   let message = `${both}: one name cannot be both a file and a folder`;
   if (first.path === second.path) {
     message = `two files would be ${quote(first.path)} in the archive`;
-  } else if (fold(first.path) === fold(second.path)) {
+  } else if (foldName(first.path) === foldName(second.path)) {
     message = `${both}: they differ only in letter case or Unicode form`;
   }
   return new DynametaError(message, {

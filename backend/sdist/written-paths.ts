@@ -3,7 +3,14 @@
 import { readdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, normalize, resolve, sep } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
-import { attempt, isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
+import {
+  attempt,
+  composed,
+  foldName,
+  isInside,
+  relativePosix,
+  statIfExists,
+} from "../../core/files/paths.ts";
 import type { KeyPath, TomlDocument } from "../../core/files/toml.ts";
 import type { SdistFiles } from "./files.ts";
 import { textsIn } from "./toml-data.ts";
@@ -21,9 +28,11 @@ export function checkWrittenPaths(
   warn: Warn,
 ): void {
   if (!MAY_HAVE_ODD_PATH.test(document.text)) return;
+  const { top } = files;
   const exists = (path: string): boolean => attempt(() => statIfExists(path)) !== undefined;
   for (const [key, text] of textsIn(document.data, [])) {
     if (basename(document.file) === "pyproject.toml" && !isOurs(key)) continue;
+    if (!/^\.\.\/|\\/.test(text) && !isAbsolute(text)) continue;
     const portable = text.replaceAll("\\", "/");
     const location = document.locate(...key);
     if (isAbsolute(text) && files.places.has(normalize(text))) {
@@ -36,7 +45,7 @@ export function checkWrittenPaths(
         location,
         help: `write ${quote(portable)}, which works everywhere`,
       });
-    } else if (isDetour(base, text, files.top) && exists(join(base, text))) {
+    } else if (isDetour(base, text, top) && exists(join(base, text))) {
       files.passThrough(highestOn(base, text));
     }
   }
@@ -67,15 +76,12 @@ export function checkSpelling(root: string, paths: Iterable<string>): void {
     if (!listings.has(directory)) {
       check(directory);
       const names = attempt(() => readdirSync(directory)) ?? [];
-      listings.set(
-        directory,
-        names.map((name) => name.normalize()),
-      );
+      listings.set(directory, names.map(composed));
     }
     const names = listings.get(directory) ?? [];
-    const name = basename(path).normalize();
+    const name = composed(basename(path));
     if (names.includes(name)) return;
-    const onDisk = names.find((other) => other.toLowerCase() === name.toLowerCase());
+    const onDisk = names.find((other) => foldName(other) === foldName(name));
     if (onDisk === undefined) return;
     const [ours, theirs] = [path, join(directory, onDisk)].map((each) =>
       quote(relativePosix(root, each)),

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, posix, sep } from "node:path";
 import type { Warn } from "../../core/diagnostics/diagnostic.ts";
-import { attempt, isInside, relativePosix } from "../../core/files/paths.ts";
+import { attempt, foldName, isInside, relativePosix } from "../../core/files/paths.ts";
 import { MissingProgramError, runProgramSync } from "../../core/process/start.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { Repository } from "../../providers/git/repository.ts";
@@ -13,7 +13,7 @@ const [EXECUTABLE, PLAIN] = [0o100755, 0o100644];
 
 /** On macOS and Windows, git's spelling of a name need not be the disk's. */
 function keyOf(path: string): string {
-  return process.platform === "linux" ? path : path.normalize("NFC").toLowerCase();
+  return process.platform === "linux" ? path : foldName(path);
 }
 
 /** Absolute paths, and every directory above them. */

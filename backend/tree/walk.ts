@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, posix, resolve, sep } from "node:path";
 import { quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { Glob } from "../../core/files/glob.ts";
@@ -275,5 +275,5 @@ function isLoop({ real, parent }: Place): boolean {
 
 /** A path that does not exist stands for itself. */
 function realPath(path: string): string {
-  return attempt(() => realpathSync.native(path)) ?? path;
+  return (existsSync(path) && attempt(() => realpathSync.native(path))) || path;
 }

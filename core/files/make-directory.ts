@@ -6,13 +6,19 @@ import { dirname } from "node:path";
  * recursive `mkdir` never returns where a parent exists yet answers "no such file", as in /proc.
  */
 export function makeDirectory(path: string, mode = 0o777): boolean {
+  // The usual case, and far quicker than the error would be.
+  if (isDirectory(path)) return false;
   const parent = dirname(path);
   if (parent !== path && !existsSync(parent)) makeDirectory(parent, mode);
   try {
     mkdirSync(path, mode);
     return true;
   } catch (error) {
-    if (existsSync(path) && statSync(path).isDirectory()) return false;
+    if (isDirectory(path)) return false;
     throw error;
   }
+}
+
+function isDirectory(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }

@@ -13,6 +13,16 @@ export function relativePosix(directory: string, path: string): string {
   return relative(directory, path).split(sep).join("/");
 }
 
+/** What two names share if macOS or Windows takes them for one. */
+export function foldName(name: string): string {
+  return composed(name).toLowerCase();
+}
+
+/** Unicode's composed form. Loading its tables takes a millisecond, which ASCII need not pay. */
+export function composed(name: string): string {
+  return /^[ -~]*$/.test(name) ? name : name.normalize("NFC");
+}
+
 /** Follows symlinks; `undefined` if nothing is there. */
 export function statIfExists(path: string): Stats | undefined {
   return reading(path, () => {
