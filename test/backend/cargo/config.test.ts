@@ -30,7 +30,7 @@ const SETTINGS = [
   (id) => `target.${HOST}.rustflags = ["--cfg=triple_${id}"]`,
   (id) => `target.'cfg(unix)'.rustflags = "--cfg=unix_${id}"`,
   (id) => `target.'cfg(windows)'.rustflags = ["--cfg=windows_${id}"]`,
-  (id) => `target.${HOST}.runner = ["run", "${id}"]`,
+  (id) => `target.${HOST}.linker = "link-${id}"`,
   (id) => `env.SHARED = "${id}"`,
   (id) => `env.OWN_${id}.value = "data"`,
   (id) => `patch.crates-io.unused.path = "patch-${id}"`,
@@ -150,6 +150,14 @@ test("our flags reach rustc, and the user's are those that it gets without ours"
       own,
     );
   }
+});
+
+// As cargo documents it. Cargo 1.95 itself joins the two in some runs, so it is no judge of this.
+test("a runner replaces a weaker one, although it is a list", (t) => {
+  const layers = ["strong", "weak"].map((name) => ({
+    data: { target: { x: { runner: [name] } } },
+  }));
+  t.deepEqual(configValue(layers, "target"), { x: { runner: ["strong"] } });
 });
 
 test("a flag with a space stays one word", (t) => {
