@@ -3,8 +3,6 @@ import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import { reading } from "../../core/files/paths.ts";
 import type { Entry } from "./entry.ts";
 
-export { reading };
-
 /** An entry, opened for one pass from start to end. */
 export interface Content {
   readonly size: number;
