@@ -188,7 +188,8 @@ const fromGit = () => {
 const tracked = () => {
   const root = pureProject();
   commitAll(root);
-  return root;
+  // Only for a file that it does not track is git asked at all.
+  return writeFiles(root, { "demo/new.py": "" });
 };
 const nothingOnPath = () => ({
   PATH: scratchDirectory("bin"),
@@ -253,6 +254,7 @@ test("two builds of one project at once both succeed", async (t) => {
   t.deepEqual(others, []);
   t.is(python("import zipfile\nreturn zipfile.ZipFile(data).testzip()", wheel), null);
   t.deepEqual(filesBelow(untar(sdist)), [
+    "Cargo.lock",
     "Cargo.toml",
     "PKG-INFO",
     "demo/__init__.py",
