@@ -103,7 +103,9 @@ function isInUse(error: unknown): boolean {
  * Node 23.0 to 24.13.0 silently leaves a path that is not ASCII on Windows.
  */
 export function remove(path: string): void {
-  if (lstatSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+  const status = lstatSync(path, { throwIfNoEntry: false });
+  if (status === undefined) return;
+  if (status.isDirectory()) {
     for (const name of readdirSync(path)) remove(join(path, name));
     removeEntry(rmdirSync, path);
   } else {
