@@ -66,7 +66,7 @@ export async function buildSdist(path = ".", options: BuildOptions = {}): Promis
   return build(path, options, (await import("./backend/sdist/build.ts")).buildSdist);
 }
 
-/** Builds from the source tree, with the defaults of `dynameta build --wheel`. */
+/** Builds from the project's tree, with the defaults of `dynameta build --wheel`. */
 export async function buildWheel(path = ".", options: WheelOptions = {}): Promise<BuiltArchive> {
   const wheel = await import("./backend/wheel/build.ts");
   const flags = (await import("./backend/config/flags.ts")).parseFlags(options.args ?? []);

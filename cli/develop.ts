@@ -10,7 +10,7 @@ export default {
     group: { short: "G", value: "NAME", help: "Also install this dependency group" },
     uv: { help: "Install with uv (the default in an environment that has no pip)" },
     "pip-path": { value: "FILE", help: "Install with this pip" },
-    "skip-install": { help: "Only put the extension into the source tree" },
+    "skip-install": { help: "Only put the extension into the project's tree" },
     rebuild: { help: "Rebuild an extension on import whenever its Rust code has changed" },
     ...PROJECT_OPTIONS,
     ...COMPILE_FLAGS,

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { Environment } from "../../core/resolve/provider.ts";
 import { sourceDateEpoch } from "../../core/standards/source-date.ts";
 
@@ -17,4 +18,9 @@ export interface Entry {
   readonly content: { readonly file: string } | { readonly data: Uint8Array | string };
   /** By default a file on disk keeps its executable bit, and other content has none. */
   readonly executable?: boolean | undefined;
+}
+
+/** All of it at once, so only for what is known to be small. */
+export function readContent(content: Entry["content"]): Buffer {
+  return "file" in content ? readFileSync(content.file) : Buffer.from(content.data);
 }

@@ -19,7 +19,7 @@ import {
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { makeDirectory } from "../../core/files/make-directory.ts";
-import { attempt, isInside } from "../../core/files/paths.ts";
+import { attempt, isInside, namesIn } from "../../core/files/paths.ts";
 import { runProgram } from "../../core/process/run.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
 import { remove } from "../cleanup.ts";
@@ -30,7 +30,7 @@ import { cargoProgram, resolvingArguments } from "./command.ts";
 import { type CargoConfig, cargoHome, configText } from "./config.ts";
 import type { CompileContext } from "./context.ts";
 import { ledgerFileOf } from "./freshness.ts";
-import { type BuildArea, fingerprintsIn, namesIn, profileDirectories, timeOf } from "./layout.ts";
+import { type BuildArea, fingerprintsIn, profileDirectories, timeOf } from "./layout.ts";
 import { makeCacheDirectory } from "./lock.ts";
 import { targetDirectoryOf } from "./target-directory.ts";
 

@@ -3,9 +3,9 @@
  * Where it is not as expected, nothing is found here, and the project's crates are compiled anew.
  */
 
-import { readdirSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { attempt } from "../../core/files/paths.ts";
+import { attempt, namesIn } from "../../core/files/paths.ts";
 import { remove } from "../cleanup.ts";
 
 /** The part of a build directory that one run of cargo uses. */
@@ -85,10 +85,6 @@ export function rustcDepInfoFiles({ path }: Fingerprint, targetName: string): st
 /** 0 if there is no such file. */
 export function timeOf(file: string): number {
   return attempt(() => statSync(file, { throwIfNoEntry: false })?.mtimeMs) ?? 0;
-}
-
-export function namesIn(directory: string): string[] {
-  return attempt(() => readdirSync(directory)) ?? [];
 }
 
 function newestTimeIn(directory: string): number {

@@ -2,10 +2,10 @@ import { createHash } from "node:crypto";
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { namesIn } from "../../core/files/paths.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { lastLines, runProgram } from "../../core/process/run.ts";
 import { replaceFile } from "../cleanup.ts";
-import { namesIn } from "./layout.ts";
 
 const HELP = "run `rustup component add llvm-tools`, or give the program's path in LLVM_PROFDATA";
 
@@ -47,7 +47,7 @@ export async function mergeProfiles(
   if (!namesIn(directory).some((name) => name.endsWith(".profraw"))) {
     throw new DynametaError("`pgo-command` ran none of the project's Rust code", {
       notes: ["it left no profile"],
-      help: "make it import the installed extension, not the source tree's package, or run the executable",
+      help: "make it import the installed extension, not the checkout's package, or run the executable",
     });
   }
   const merged = `${directory}.profdata`;

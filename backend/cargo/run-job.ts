@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside } from "../../core/files/paths.ts";
+import { isInside, namesIn } from "../../core/files/paths.ts";
 import { nameOf } from "../config/build-plan.ts";
 import type { Abi } from "../platform/abi.ts";
 import { extensionSuffix } from "../platform/file-names.ts";
@@ -17,7 +17,7 @@ import {
   type PreparedJob,
   planInvocation,
 } from "./invocation.ts";
-import { namesIn, profileDirectories } from "./layout.ts";
+import { profileDirectories } from "./layout.ts";
 import { isAmbiguous, type LinkedPackage, linkedPackages, markHostUnits } from "./linked.ts";
 import { type BuiltUnit, type CargoReport, readMessages } from "./messages.ts";
 import { readNote, writeNote } from "./notes.ts";

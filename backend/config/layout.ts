@@ -15,7 +15,7 @@ export interface MaturinLayout {
   readonly module: string;
   readonly moduleLocation: Location;
   readonly pythonRoot: string;
-  /** The module's top package, if the source tree has it. */
+  /** The module's top package, if the project's tree has it. */
   readonly package?: string;
   /** For a crate with no Python package, `<module>.pyi` in the project's root. */
   readonly stub?: string | undefined;

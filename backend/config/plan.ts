@@ -2,7 +2,6 @@ import { located } from "../../core/diagnostics/diagnostic.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { BuildState, Environment } from "../../core/resolve/provider.ts";
 import { type BuildRequest, warnerOf } from "../request.ts";
-import type { TreePlan } from "../tree/plan.ts";
 import type { BuildPlan } from "./build-plan.ts";
 import { type BuildFlags, readBuildArguments } from "./flags.ts";
 import { isTruthy } from "./overrides/booleans.ts";
@@ -70,9 +69,4 @@ function auditModeOf({ values }: BuildSettings, flags: BuildFlags): BuildPlan["a
   if (flags.auditwheel !== undefined) return flags.auditwheel;
   if (flags["skip-auditwheel"]) return "skip";
   return values.auditwheel ?? (values["skip-auditwheel"] ? "skip" : undefined);
-}
-
-/** Which files an sdist is made from. */
-export async function planTree(opened: OpenedProject, request: BuildRequest): Promise<TreePlan> {
-  return (await planBuild(opened, request, { state: "sdist" })).tree;
 }

@@ -1,8 +1,9 @@
 /** The Pythons of this machine, under whatever name they were installed. */
 
-import { readdirSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { namesIn } from "../../core/files/paths.ts";
 import { findProgram, type Place, searchPath, variable } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
 import { Interrupted } from "../../core/process/signals.ts";
@@ -138,12 +139,4 @@ function managedFolders({ environment }: Place): string[] {
   ]
     .flatMap((root) => (root ? namesIn(root).map((name) => join(root, name)) : []))
     .map((home) => (isWindows ? home : join(home, "bin")));
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
 }

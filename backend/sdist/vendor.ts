@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
@@ -6,6 +5,7 @@ import { Glob } from "../../core/files/glob.ts";
 import { relativePosix } from "../../core/files/paths.ts";
 import { isTable, type Table, valueAt } from "../../core/files/toml.ts";
 import type { Entry } from "../archive/entry.ts";
+import { readContent } from "../archive/entry.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { LockFile } from "./lock-file.ts";
@@ -52,10 +52,7 @@ export async function addVendoredCrates(draft: Draft, scratch: string): Promise<
 }
 
 function textOf(content: Entry["content"] | undefined): string {
-  if (content === undefined) return "";
-  return new TextDecoder().decode(
-    "file" in content ? readFileSync(content.file) : Buffer.from(content.data),
-  );
+  return content === undefined ? "" : new TextDecoder().decode(readContent(content));
 }
 
 function lockedSources({ files, root }: Draft, workspace: string): string[] {

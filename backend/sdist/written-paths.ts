@@ -1,6 +1,5 @@
 /** Paths that work in this tree, on this machine, and might not where the sdist is built. */
 
-import { readdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, normalize, resolve, sep } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import {
@@ -8,6 +7,7 @@ import {
   composed,
   foldName,
   isInside,
+  namesIn,
   relativePosix,
   statIfExists,
 } from "../../core/files/paths.ts";
@@ -75,7 +75,7 @@ export function checkSpelling(root: string, paths: Iterable<string>): void {
     if (directory === path) return;
     if (!listings.has(directory)) {
       check(directory);
-      const names = attempt(() => readdirSync(directory)) ?? [];
+      const names = namesIn(directory);
       listings.set(directory, names.map(composed));
     }
     const names = listings.get(directory) ?? [];

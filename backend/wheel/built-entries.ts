@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
 import type { Entry } from "../archive/entry.ts";
+import { readContent } from "../archive/entry.ts";
 import { nameOf } from "../config/build-plan.ts";
 import type { NativePart } from "./native.ts";
 
@@ -61,9 +61,5 @@ export function checkAgainstTree(generated: Entry, own: Entry): void {
 }
 
 function isSame(a: Entry, b: Entry): boolean {
-  return bytesOf(a).equals(bytesOf(b));
-}
-
-function bytesOf({ content }: Entry): Buffer {
-  return "file" in content ? readFileSync(content.file) : Buffer.from(content.data);
+  return readContent(a.content).equals(readContent(b.content));
 }

@@ -1,4 +1,4 @@
-import { type Stats, statSync } from "node:fs";
+import { readdirSync, type Stats, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, sep } from "node:path";
 import { codeOf, DynametaError, messageOf, quote } from "../diagnostics/diagnostic.ts";
 
@@ -39,6 +39,15 @@ export function statIfExists(path: string): Stats | undefined {
 export function ancestorsOf(directory: string): string[] {
   const parent = dirname(directory);
   return parent === directory ? [directory] : [directory, ...ancestorsOf(parent)];
+}
+
+export function isFile(path: string): boolean {
+  return statIfExists(path)?.isFile() === true;
+}
+
+/** The sorted names in a directory. One that cannot be listed has none. */
+export function namesIn(directory: string): string[] {
+  return attempt(() => readdirSync(directory).sort()) ?? [];
 }
 
 /** Turns a fault of the file system into an error that names `path`. */

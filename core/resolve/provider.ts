@@ -21,7 +21,7 @@ export interface PythonEnvironment {
   readonly path: readonly string[];
 }
 
-/** A text file that goes into the archives without being in the source tree. */
+/** A text file that goes into the archives without being in the project's tree. */
 export interface GeneratedFile {
   /** Relative to the project's root, as if it were a source file. */
   readonly path: string;

@@ -1,11 +1,11 @@
 import { dirname, resolve } from "node:path";
 import {
   DynametaError,
+  isFile,
   isTable,
   type KeyPath,
   type Location,
   quote,
-  statIfExists,
   type TomlDocument,
 } from "../../core/sdk.ts";
 import { findWorkspaceManifest } from "./workspace.ts";
@@ -137,8 +137,4 @@ function writtenLayout(pyproject: TomlDocument): PythonLayout {
     "python-source": written("python-source")?.[0],
     "python-packages": written("python-packages"),
   };
-}
-
-function isFile(path: string): boolean {
-  return statIfExists(path)?.isFile() === true;
 }

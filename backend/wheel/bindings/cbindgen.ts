@@ -4,10 +4,9 @@ import { stringify } from "smol-toml";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../../core/files/project-files.ts";
 import { isTable, type Table, TomlDocument, valueAt } from "../../../core/files/toml.ts";
-import { findProgram } from "../../../core/process/find.ts";
 import { runProgram } from "../../../core/process/run.ts";
-import { runCargo } from "../../cargo/command.ts";
 import type { CompileContext, Compiled } from "../../cargo/compile.ts";
+import { findOrInstall } from "../../cargo/install-tool.ts";
 import type { RustUnit } from "../../config/build-plan.ts";
 import type { Triple } from "../../platform/triple.ts";
 
@@ -70,7 +69,8 @@ export async function generateHeader(
   writeFileSync(config, stringify({ ...plainConfig(given), defines }));
 
   const header = join(directory, "header.h");
-  const cbindgen = await findCbindgen(unit, compiled.cacheDirectory, context);
+  const tool = { name: "cbindgen", version: CBINDGEN_VERSION, folder: "tools" };
+  const cbindgen = await findOrInstall(tool, compiled, context);
   const args = ["--config", config, "--output", header, crateDirectory];
   // With `parse.expand`, cbindgen has cargo compile the crate.
   const env = { ...context.environment, DYNAMETA_PROJECT_VERSION: context.project.version };
@@ -98,30 +98,4 @@ function plainConfig(given: Table): Table {
 
 function withoutDecoration(table: Table): Table {
   return Object.fromEntries(Object.entries(table).filter(([key]) => !DECORATION.test(key)));
-}
-
-/** maturin has cbindgen built in, so a project that comes from it must not need one on PATH. */
-async function findCbindgen(
-  unit: RustUnit,
-  cacheDirectory: string,
-  context: CompileContext,
-): Promise<string> {
-  const root = join(cacheDirectory, "tools");
-  const installed = join(root, "bin", "cbindgen");
-  const found = findProgram("cbindgen", context) ?? findProgram(installed, context);
-  if (found !== undefined) return found;
-  context.onStatus("Installing", `cbindgen into ${root}, as there is none on PATH`);
-  const isOffline = unit.cargoArguments.some((word) => /^--(offline|frozen)$/.test(word));
-  const args = ["install", "cbindgen", `--version=${CBINDGEN_VERSION}`, "--debug", "--locked"];
-  const environment = {
-    ...context.environment,
-    CARGO_BUILD_TARGET: undefined,
-    CARGO_PROFILE_DEV_DEBUG: "false",
-  };
-  await runCargo(
-    [...args, `--root=${root}`, ...(isOffline ? ["--offline"] : [])],
-    { ...context, environment },
-    "cbindgen is not on PATH, and cargo could not install it",
-  );
-  return installed;
 }

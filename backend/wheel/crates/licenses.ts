@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Warn } from "../../../core/diagnostics/diagnostic.ts";
-import { isInside, reading, relativePosix, statIfExists } from "../../../core/files/paths.ts";
+import { isFile, isInside, reading, relativePosix } from "../../../core/files/paths.ts";
 import { findWorkspaceRoot } from "../../../providers/cargo/workspace.ts";
 import type { Entry } from "../../archive/entry.ts";
 import type { CrateBuild } from "./build.ts";
@@ -102,8 +102,4 @@ function noticesBelow(directory: string, isDeep: boolean): string[] {
       const isForeign = FOREIGN_MARKS.some((mark) => existsSync(join(path, mark)));
       return isForeign ? [] : noticesBelow(path, isDeep);
     });
-}
-
-function isFile(path: string): boolean {
-  return statIfExists(path)?.isFile() === true;
 }

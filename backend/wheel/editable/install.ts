@@ -11,8 +11,8 @@ import type { CompiledWheel } from "../compile.ts";
 import { pathEntries } from "./import-path.ts";
 
 /**
- * Puts what belongs inside the project's packages into the source tree, and returns what is left
- * for the wheel: the rest, and the files that make Python look in the source tree.
+ * Puts what belongs inside the project's packages into the project's tree, and returns what is left
+ * for the wheel: the rest, and the files that make Python look in the project's tree.
  */
 export async function installEditable(compiled: CompiledWheel): Promise<Entry[]> {
   const { plan, native } = compiled;
@@ -60,7 +60,7 @@ export async function installEditable(compiled: CompiledWheel): Promise<Entry[]>
   return [...inWheel, ...(await rebuilderEntries(plan, native, locate))];
 }
 
-/** Where a path of the wheel lies in the source tree, if it is inside one of the packages. */
+/** Where a path of the wheel lies in the project's tree, if it is inside one of the packages. */
 function treePathOf(path: string, tree: TreePlan): string | undefined {
   const { setuptools, pythonRoot, packages } = tree;
   if (setuptools === undefined) {

@@ -1,28 +1,27 @@
 /** Type stubs from a built module, through the command of PyO3's `pyo3-introspection` crate. */
 
-import { existsSync, mkdtempSync, readdirSync, readFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { relativePosix } from "../../../core/files/paths.ts";
-import { findProgram } from "../../../core/process/find.ts";
 import { lastLines, runProgram } from "../../../core/process/run.ts";
-import { runCargo } from "../../cargo/command.ts";
 import type { CompileContext, Compiled } from "../../cargo/compile.ts";
+import { findOrInstall } from "../../cargo/install-tool.ts";
 import { withSymbolTable } from "./symbol-table.ts";
 
 const TOOL = "pyo3-introspection";
 /** Earlier releases of the crate have no command. */
 const FIRST_MINOR = 29;
 
-type Context = Pick<CompileContext, "directory" | "environment" | "flags" | "scratch" | "onStatus">;
-
 /** The text of each stub, by its path: `__init__.pyi`, and one more for each submodule. */
 export async function introspect(
   compiled: Compiled,
   module: string,
-  context: Context,
+  context: CompileContext,
 ): Promise<Map<string, string>> {
-  const program = await findTool(seriesOfPyo3(compiled, module), compiled.cacheDirectory, context);
+  const series = seriesOfPyo3(compiled, module);
+  const tool = { name: TOOL, version: `~${series}`, folder: `${TOOL}-${series}` };
+  const program = await findOrInstall(tool, compiled, context);
   const directory = mkdtempSync(join(context.scratch, "stubs-"));
   const output = join(directory, "out");
   const args = [withSymbolTable(compiled.file, directory), module, output];
@@ -59,31 +58,4 @@ function seriesOfPyo3({ units }: Compiled, module: string): string {
   throw new DynametaError("stubs need PyO3's feature `experimental-inspect`", {
     help: "add it to `pyo3` in Cargo.toml, or pass `--features pyo3/experimental-inspect`",
   });
-}
-
-/** One on PATH is the user's choice. Otherwise cargo builds it, once for each target directory. */
-async function findTool(series: string, cacheDirectory: string, context: Context): Promise<string> {
-  const installed = findProgram(TOOL, context);
-  if (installed !== undefined) return installed;
-  const root = join(cacheDirectory, `${TOOL}-${series}`);
-  const program = join(root, "bin", process.platform === "win32" ? `${TOOL}.exe` : TOOL);
-  if (existsSync(program)) return program;
-
-  context.onStatus("Installing", `${TOOL} ${series} into ${root}`);
-  // It is to run here, whatever the wheel is built for.
-  const { CARGO_BUILD_TARGET, RUSTFLAGS, CARGO_ENCODED_RUSTFLAGS, ...rest } = context.environment;
-  const place = {
-    directory: context.directory,
-    environment: { ...rest, CARGO_PROFILE_DEV_DEBUG: "0" },
-  };
-  const args = [
-    "install",
-    `${TOOL}@~${series}`,
-    `--root=${root}`,
-    `--target-dir=${join(context.scratch, TOOL)}`,
-    ...["--locked", "--debug", "--no-track", "--force", "--quiet"],
-    ...(context.flags.offline || context.flags.frozen ? ["--offline"] : []),
-  ];
-  await runCargo(args, place, `cargo could not install ${TOOL} ${series}`);
-  return program;
 }
