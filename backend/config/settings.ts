@@ -75,7 +75,7 @@ export async function readSettings(
 
 /** Any `-C` key may be meant for a source or an override, so only a near miss is worth a word. */
 function warnOfMisspeltSettings({ text }: TomlDocument, facts: BuildFacts, warn: Warn): void {
-  const known = [...Object.keys(buildSettingsSchema.entries), "build-args", "version"];
+  const known = [...Object.keys(buildSettingsSchema.entries), "build-args", "maturin", "version"];
   for (const key of Object.keys(facts.settings)) {
     const [head = ""] = key.split(".");
     if (known.includes(head) || text.split(/[^\w-]+/).includes(head)) continue;

@@ -26,8 +26,8 @@ test.serial("build makes the wheel from the sdist, in the project's target direc
   t.true(existsSync(join(root, "target/release/libtiny_core.so")));
 
   // The checkout still builds, but its sdist no longer does.
-  writeFiles(root, { ".gitignore": "secret.rs", "secret.rs": "" });
-  appendFileSync(join(root, "src/lib.rs"), 'include!(concat!("../", "secret.rs"));');
+  writeFiles(root, { ".gitignore": ".secret.rs", ".secret.rs": "" });
+  appendFileSync(join(root, "src/lib.rs"), 'include!("../.secret.rs");');
   t.is(run(["build", "-i", tool("python")], root).status, 1);
   t.is(run(["build", "--wheel", "-i", tool("python")], root).status, 0);
 });
