@@ -163,8 +163,8 @@ export class MaturinPaths {
   #cargoFiles(): void {
     const sdist = this.#sdist;
     const between = ancestorsOf(this.#project.root)
-      .filter((directory) => directory !== sdist.top && isInside(sdist.top, directory))
       .map((directory) => sdist.pathOf(directory))
+      .filter((path) => path !== "." && sdist.hasDirectory(path))
       .reverse();
     const firstIn = (directory: string, names: readonly string[]): string[] =>
       names

@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { posix, resolve } from "node:path";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { reading } from "../../core/files/paths.ts";
 import { isTable } from "../../core/files/toml.ts";
@@ -32,20 +31,20 @@ const VERSION_VARIABLE = "DYNAMETA_PROJECT_VERSION";
 interface Sdist {
   readonly project: BuildableProject;
   readonly plan: BuildPlan;
-  /** Where the project's root lies below the top: `.`, or a `/`-separated path. */
-  readonly projectDirectory: string;
+  /** The highest directory of the tree that is packed, and its path in the sdist. */
+  readonly top: string;
+  readonly nest: string;
   readonly context: BuildContext;
 }
 
 /** An sdist's entries, changed so that maturin builds them with neither us nor Node. */
 export async function forMaturin(
   entries: readonly Entry[],
-  { project, plan, projectDirectory, context }: Sdist,
+  { project, plan, top, nest, context }: Sdist,
 ): Promise<Entry[]> {
   refuseGaps([...gapsInSettings(project, plan), ...gapsInCrate(plan)], plan);
   const unit = plan.units[0] as RustUnit;
-  const top = resolve(project.root, posix.relative(`/${projectDirectory}`, "/"));
-  const sdist = new SdistTree(top, entries);
+  const sdist = new SdistTree(entries, top, nest);
   const changes = new Changes((file) => sdist.text(sdist.pathOf(file)));
   const toml = changes.toml(sdist.fileOf("pyproject.toml"));
 

@@ -1,16 +1,21 @@
-import { resolve } from "node:path";
-import { relativePosix } from "../../core/files/paths.ts";
+import { join, posix, resolve } from "node:path";
+import { isInside, relativePosix } from "../../core/files/paths.ts";
 import type { Entry } from "../archive/entry.ts";
 import { readExactly } from "../edit/changes.ts";
 
 /** An sdist's entries, to be looked up and replaced by their paths from its top. */
 export class SdistTree {
-  /** The directory of the project's tree that the top stands for. */
+  /** The directory that the top stands for: a made-up one, if the tree lies a level further down. */
   readonly top: string;
+  readonly #tree: string;
+  readonly #nest: string;
   readonly #entries: Map<string, Entry>;
 
-  constructor(top: string, entries: readonly Entry[]) {
-    this.top = top;
+  /** The directory `tree` is at the path `nest` in the sdist. */
+  constructor(entries: readonly Entry[], tree: string, nest: string) {
+    this.top = nest === "." ? tree : join(tree, ".top-of-sdist");
+    this.#tree = tree;
+    this.#nest = nest;
     this.#entries = new Map(entries.map((entry) => [entry.path, entry]));
   }
 
@@ -20,11 +25,15 @@ export class SdistTree {
 
   /** The path in the sdist of an absolute one. */
   pathOf(file: string): string {
-    return relativePosix(this.top, file) || ".";
+    if (isInside(this.top, file)) return relativePosix(this.top, file) || ".";
+    return posix.join(this.#nest, relativePosix(this.#tree, file));
   }
 
   fileOf(path: string): string {
-    return resolve(this.top, path);
+    const isNested = path.startsWith(`${this.#nest}/`);
+    return isNested
+      ? resolve(this.#tree, posix.relative(this.#nest, path))
+      : resolve(this.top, path);
   }
 
   get(path: string): Entry | undefined {

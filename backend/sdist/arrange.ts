@@ -12,12 +12,12 @@ const NEST = "workspace";
 
 /**
  * Lays out an sdist. The tree keeps its shape, so no path in any file needs rewriting. Only
- * pyproject.toml moves, and the record says from where.
+ * pyproject.toml moves, and the record says from where. `nest` is the tree's path in the sdist.
  */
 export function arrange(
   project: BuildableProject,
   files: SdistFiles,
-): { entries: Entry[]; projectDirectory: string } {
+): { entries: Entry[]; nest: string } {
   const { root, pyproject } = project;
   const { top } = files;
   const tree = new Map(files.places);
@@ -47,7 +47,7 @@ export function arrange(
   placed.delete(RECORD_NAME);
   const record = project.sdistRecord(projectDirectory);
   if (record !== undefined) placed.set(record.path, { data: record.text });
-  return { entries: [...placed].map(([path, content]) => ({ path, content })), projectDirectory };
+  return { entries: [...placed].map(([path, content]) => ({ path, content })), nest };
 }
 
 function differs(content: Entry["content"] | undefined, file: string): boolean {

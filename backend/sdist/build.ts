@@ -58,11 +58,12 @@ async function writeSdist(
   const tree = new ProjectTree(project, plan.tree, context);
   const draft = await draftSdist(project, tree, plan, context);
   const write = async (): Promise<void> => {
-    const { entries: arranged, projectDirectory } = arrange(project, draft.files);
+    const { entries: arranged, nest } = arrange(project, draft.files);
     let entries = tree.withModes(arranged);
     if (plan.settings.values["sdist-backend"] === "maturin") {
       const { forMaturin } = await import("../freeze/maturin-sdist.ts");
-      entries = await forMaturin(entries, { project, plan, projectDirectory, context });
+      const { top } = draft.files;
+      entries = await forMaturin(entries, { project, plan, top, nest, context });
     }
     const below = entries.map((entry) => ({ ...entry, path: `${name}/${entry.path}` }));
     await writeTarball(path, below, context);

@@ -184,3 +184,19 @@ test("the guide to keeping maturin", (t) => {
   t.is(outputOf(installed(pipWheel(join(root, "dist", sdist))), "demo"), "demo 2.5.0");
   t.is(git(root, "status", "--porcelain"), "");
 });
+
+test("maturin builds an sdist whose tree went down a level, to keep two licences", async (t) => {
+  const main = '(env!("CARGO_PKG_VERSION"), env!("FROM_CONFIG"))';
+  const root = workspace(DYNAMETA, '[tool.dynameta]\ncrate-version = "project"', main, {
+    ".cargo/config.toml": '[env]\nFROM_CONFIG = "yes"\n',
+    LICENSE: "The core's",
+    "crates/core/Cargo.toml":
+      '[package]\nname = "core-part"\nversion.workspace = true\nlicense-file = "../../LICENSE"',
+  });
+  const project = join(root, "crates/py");
+  const sdist = await buildSdist(requestFor(project, { ...FOR_MATURIN, onWarning() {} }));
+  t.is(read(untar(sdist), "workspace/LICENSE"), "The core's");
+  const wheel = pipWheel(sdist);
+  t.deepEqual(readWheel(wheel), readWheel(await ourWheel(project)));
+  t.is(outputOf(installed(wheel), "my-tool"), '("2.6.0-rc.1", "yes")');
+});
