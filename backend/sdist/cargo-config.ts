@@ -3,7 +3,13 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { Glob } from "../../core/files/glob.ts";
-import { ancestorsOf, isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
+import {
+  ancestorsOf,
+  attempt,
+  isInside,
+  relativePosix,
+  statIfExists,
+} from "../../core/files/paths.ts";
 import { isTable, type KeyPath, valueAt } from "../../core/files/toml.ts";
 import type { Place } from "../../core/process/find.ts";
 import {
@@ -16,6 +22,7 @@ import {
 import type { BuildPlan } from "../config/build-plan.ts";
 import type { BuildContext } from "../request.ts";
 import type { Selection } from "../tree/selection.ts";
+import { pathsInFlags } from "./flag-paths.ts";
 
 /** Tables that make no difference to what is built. */
 const INERT =
@@ -68,6 +75,7 @@ class Finder {
       if (this.found.layers.has(layer.file) || !this.#belongs(layer)) continue;
       if (layer.file !== "") this.found.layers.set(layer.file, []);
       for (const { key, path } of pathsInConfig(layer, this.place)) this.#follow(layer, key, path);
+      this.#followFlags(layer);
     }
     for (const layer of config) {
       if (this.found.layers.has(layer.file)) this.#dropLostIncludes(layer);
@@ -147,6 +155,18 @@ class Finder {
       if (table === "patch") this.found.patches.push({ key, path });
     } else {
       for (const file of this.#filesAt(path, table === "source")) this.found.files.push(file);
+    }
+  }
+
+  #followFlags(layer: ConfigLayer): void {
+    for (const start of new Set(this.#plan.units.map(({ crate }) => crate.workspaceRoot))) {
+      for (const { key, path, isDirectory } of pathsInFlags(layer.data)) {
+        const place = resolve(start, path);
+        // `-L .` is no reason to publish the whole tree.
+        if (isInside(place, start)) continue;
+        if (attempt(() => statIfExists(place))?.isDirectory() !== isDirectory) continue;
+        this.#follow(layer, key, place);
+      }
     }
   }
 

@@ -119,3 +119,28 @@ test("credentials stay out, and so does what lies outside the repository", async
   t.notThrows(() => cargo(top, "metadata --offline"));
   t.regex(warnings.join(), /lacks `..\/outside`.*lacks `..\/shared.toml`.*`registry.token`/);
 });
+
+test("the files that `rustflags` hand to the linker go in", async (t) => {
+  const { project, configure } = below(
+    `[build]
+    rustflags = "-C link-arg=-Wl,--version-script=link/v.map -L native=libs --cfg docs -L ."
+    [target.'cfg(windows)']
+    rustflags = ["-Clink-arg=-Tlink/w.ld", "-L", "win", "-L", "target/x"]`,
+    {
+      "Cargo.toml": '[workspace]\nmembers = ["py"]\nresolver = "2"',
+      "link/v.map": "{ global: main; };",
+      "link/w.ld": "",
+      "link/other": "",
+      "libs/liba.a": "",
+      "win/a.lib": "",
+      "docs/a.md": "",
+    },
+  );
+  commitAll(configure());
+  const top = await unpackedSdist(project);
+  t.deepEqual(
+    filesBelow(top).filter((file) => /^(link|libs|win|docs)\//.test(file)),
+    list("libs/liba.a link/v.map link/w.ld win/a.lib"),
+  );
+  t.notThrows(() => cargo(top, "build --locked"));
+});
