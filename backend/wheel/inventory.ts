@@ -2,6 +2,7 @@
 
 import { resolve } from "node:path";
 import type { Entry } from "../archive/entry.ts";
+import { versionedCrates } from "../cargo/crate-version.ts";
 import { sbomFiles } from "../config/tree-plan.ts";
 import { warnerOf } from "../request.ts";
 import type { CompiledWheel } from "./compile.ts";
@@ -17,10 +18,12 @@ export interface Inventory {
 
 export async function takeInventory({ plan, native }: CompiledWheel): Promise<Inventory> {
   const { project, settings, flags } = plan;
+  const versioned = native && (await versionedCrates(native.context));
   const builds = oneForEachCrate(
     (native?.parts ?? []).map(({ unit, units, cacheDirectory }) => ({
       crate: unit.crate,
       units,
+      versioned,
       cacheDirectory,
     })),
   );

@@ -1,10 +1,13 @@
 import type { BuiltUnit } from "../../cargo/messages.ts";
+import type { WrapperJob } from "../../cargo/wrapper.ts";
 import type { Crate } from "../../config/crate.ts";
 
 /** A crate that the wheel holds, and every unit that cargo reported for it. */
 export interface CrateBuild {
   readonly crate: Pick<Crate, "manifest" | "workspaceRoot" | "name">;
   readonly units: readonly BuiltUnit[];
+  /** Under `crate-version = "project"`, the version that some crates were compiled with. */
+  readonly versioned?: WrapperJob["versioned"];
   /** Lasts from one build to the next. */
   readonly cacheDirectory: string;
 }

@@ -37,7 +37,7 @@ export interface CrateGraph {
 }
 
 /** Cargo.lock has every target and feature. The units say which of its packages were built. */
-export function graphOf({ crate, units }: CrateBuild): CrateGraph {
+export function graphOf({ crate, units, versioned }: CrateBuild): CrateGraph {
   const manifests = new Manifests();
   const lockFile = join(crate.workspaceRoot, "Cargo.lock");
   const lock = new LockFile(readTextFile(lockFile), lockFile);
@@ -45,7 +45,11 @@ export function graphOf({ crate, units }: CrateBuild): CrateGraph {
   const unlisted = new Set(units);
   for (const locked of lock.packages) {
     const own = units.filter((unit) => isUnitOf(locked, unit));
-    if (own[0] !== undefined) built.set(locked, describe(locked, own[0].manifest, own, manifests));
+    if (own[0] === undefined) continue;
+    const isVersioned =
+      !locked.source && versioned?.crates.includes(`${locked.name}@${locked.version}`);
+    const compiled = versioned && isVersioned ? { ...locked, version: versioned.version } : locked;
+    built.set(locked, describe(compiled, own[0].manifest, own, manifests));
     for (const unit of own) unlisted.delete(unit);
   }
   for (const [locked, { dependencies }] of built) {

@@ -25,7 +25,7 @@ export async function sbomOf(
     .sort();
   const digestOf = (inputs: readonly string[]): string => {
     const hash = createHash("sha256").update(
-      JSON.stringify([manifest.version, triple, units, vendored]),
+      JSON.stringify([manifest.version, triple, units, build.versioned, vendored]),
     );
     for (const file of inputs) hash.update(attempt(() => readFileSync(file)) ?? "").update("\0");
     return hash.digest("hex");

@@ -150,3 +150,18 @@ fn main() { println!("{}", unsafe { answer() }); }`;
   const without = await distInfoOf(root, { env, settings: { "sbom.auditwheel": "false" } });
   t.deepEqual(JSON.parse(without[OURS]).components, []);
 });
+
+test("the SBOM gives the version that `crate-version` compiled in", async (t) => {
+  const root = makeProject({ files: binaryCrate(".") });
+  const purlWith = async (settings) =>
+    JSON.parse((await distInfoOf(root, { settings }))[OURS]).metadata.component.purl;
+  const pyproject = (version) => `[project]\nname = "demo"\nversion = "${version}"`;
+  for (const [version, semver] of [
+    ["2.6rc1", "2.6.0-rc.1"],
+    ["2.6", "2.6.0"],
+  ]) {
+    writeFiles(root, { "pyproject.toml": pyproject(version) });
+    t.is(await purlWith({ "crate-version": "project" }), `pkg:cargo/tool@${semver}`);
+  }
+  t.is(await purlWith({}), "pkg:cargo/tool@1.0.0");
+});
