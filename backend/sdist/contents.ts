@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { ancestorsOf, isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
+import { readTextFile } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
@@ -20,6 +21,7 @@ import { compiledRoots, declaredRoots, loadedRoots } from "./targets.ts";
 import { checkSpelling, checkWrittenPaths } from "./written-paths.ts";
 
 const PLACEHOLDER = "// Left out of this sdist. The file is here because cargo looks for it.\n";
+const LOCKED_PATH_CRATE = /^name = "(.+)"\r?\nversion = "(.+)"(?!\r?\nsource)/gm;
 const CONFIG_FILE = /[/\\]\.cargo[/\\]config(\.toml)?$/;
 
 /** Chooses what an sdist holds. Cargo runs only if the tree's Cargo.lock will not do. */
@@ -52,6 +54,9 @@ export async function draftSdist(
     .flatMap((crate) => namedDescriptions(manifests, crate))
     .filter((file) => tree.isConfined(file));
   const wanted = [...described, ...lockFiles(crates), ...generatorSettings(plan.tree)];
+  if (plan.settings.values["crate-licenses"]) {
+    wanted.push(...(await crateLicenses(tree, manifests, crates)));
+  }
   const needed = [
     ...allCrates.map(({ file }) => file),
     ...[...crates.built].flatMap(compiledRoots),
@@ -82,10 +87,29 @@ export async function draftSdist(
   const draft = { root, files, crates, configFiles, patches: config?.patches ?? [], plan, context };
   for (const workspace of crates.workspaces) {
     const lock = lockFileOf(workspace.file);
-    if (files.places.has(lock) ? crates.loaded.length === 0 : selection.isExcluded(lock)) continue;
-    await (await import("./locking.ts")).settleLock(draft, manifests, workspace);
+    const isStale = files.places.has(lock) && hasOldVersion(lock, manifests, crates, plan);
+    const isFit = files.places.has(lock) && crates.loaded.length === 0 && !isStale;
+    if (isFit || (!files.places.has(lock) && selection.isExcluded(lock))) continue;
+    await (await import("./locking.ts")).settleLock(draft, manifests, workspace, isStale);
   }
   return draft;
+}
+
+/** As after a release script has set Cargo.toml's version. Under `--locked`, that must fail. */
+function hasOldVersion(
+  lock: string,
+  manifests: Manifests,
+  { built }: Crates,
+  { units }: BuildPlan,
+): boolean {
+  if (units[0]?.cargoArguments.some((word) => /^--(locked|frozen)$/.test(word))) return false;
+  const locked = [...readTextFile(lock).matchAll(LOCKED_PATH_CRATE)];
+  return [...built].some((crate) => {
+    const own = locked.filter(([, name]) => name === crate.get("package", "name"));
+    if (own.length === 0) return false;
+    const version = manifests.packageValue(crate, "version") ?? "0.0.0";
+    return own.every((match) => match[2] !== version);
+  });
 }
 
 /** Most projects have none, and then nothing more is loaded or read. */
@@ -202,6 +226,21 @@ function cffiHeaders(tree: ProjectTree, { workspaces }: Crates): string[] {
     .map(({ file }) => join(dirname(file), "target", "header.h"))
     .filter((file) => statIfExists(file) !== undefined)
     .filter((file) => tree.project.sdistRoot !== undefined || tree.statusOf(file) === "tracked");
+}
+
+/** A wheel from the sdist packs these too, whatever a crate's `include` says. */
+async function crateLicenses(
+  tree: ProjectTree,
+  manifests: Manifests,
+  { built, workspaces }: Crates,
+): Promise<string[]> {
+  const { licenseTexts } = await import("./license-texts.ts");
+  const texts = [...built].flatMap((crate) => {
+    const licenseFile = manifests.packageFile(crate, "license-file");
+    const isForeign = ![...workspaces].some(({ file }) => isInside(dirname(file), crate.file));
+    return [...licenseTexts(dirname(crate.file), { licenseFile, isForeign }).values()];
+  });
+  return texts.filter((file) => tree.isConfined(file) && !tree.isPrivate(file));
 }
 
 /** A lock file counts even if git ignores it. */

@@ -1,4 +1,4 @@
-/** The two cases in which an sdist's Cargo.lock is not the tree's. Only cargo can write one. */
+/** The cases in which an sdist's Cargo.lock is not the tree's. Only cargo can write one. */
 
 import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -21,13 +21,14 @@ const REWRITTEN =
   "# Rewritten for this sdist, without dependencies that its build does not need.\n";
 
 /**
- * Gives a workspace with no Cargo.lock one. And cargo fetches the git dependencies of every member,
- * even to build another, so members that the project does not use lose theirs.
+ * Gives a workspace with no Cargo.lock one, and a stale one its crates' versions. And cargo fetches
+ * the git dependencies of every member, even to build another, so unused members lose theirs.
  */
 export async function settleLock(
   draft: Draft,
   manifests: Manifests,
   workspace: TomlDocument,
+  isStale: boolean,
 ): Promise<void> {
   const { files, crates, context } = draft;
   const place = lockFileOf(workspace.file);
@@ -35,16 +36,17 @@ export async function settleLock(
   const unused = crates.loaded.filter((crate) => crate.get("package") !== undefined);
   const remotes = unused.flatMap((crate) => manifests.remoteDependencies(crate));
   const mayPrune = remotes.length > 0 || (unused.length > 0 && gitPatches(workspace).length > 0);
-  if (text !== undefined && !mayPrune) return;
+  if (text !== undefined && !mayPrune && !isStale) return;
 
   const earlier = text === undefined ? undefined : new LockFile(text, place);
   const names = [...crates.built].map((crate) => crate.get("package", "name"));
   const needless = earlier?.beyond(names).filter(isRemote) ?? [];
   const isLocked = (name: string) => earlier?.packages.some((each) => each.name === name);
-  if (earlier && needless.length === 0 && remotes.every(isLocked)) return;
+  const isLean = earlier !== undefined && needless.length === 0 && remotes.every(isLocked);
+  if (isLean && !isStale) return;
 
   const pruned = new Map<TomlDocument, Table>();
-  for (const crate of mayPrune ? unused : [])
+  for (const crate of mayPrune && !isLean ? unused : [])
     pruned.set(crate, withoutDependencies(crate, manifests));
   dropPatches(workspace, needless, pruned);
   try {
@@ -56,15 +58,17 @@ export async function settleLock(
   } catch (error) {
     if (!(error instanceof CargoFailure || error instanceof MissingProgramError)) throw error;
     const shown = quote(relativePosix(draft.root, place));
-    const message = earlier
+    const lack = isStale ? `an outdated ${shown}` : `no ${shown}`;
+    const isUsable = earlier !== undefined && !isStale;
+    const message = isUsable
       ? "building this sdist will fetch the dependencies of workspace members that it does not use"
-      : `the sdist has no ${shown}, so it cannot be built with \`--locked\``;
+      : `the sdist has ${lack}, so it cannot be built with \`--locked\``;
     warnerOf(context)(message, {
       location: { file: workspace.file },
       notes: [error.message, ...error.notes],
-      help: earlier
+      help: isUsable
         ? "make the sdist where `cargo update --workspace` works, or list them in `workspace.exclude`"
-        : "run `cargo generate-lockfile`, and make the sdist again",
+        : `run \`cargo ${isStale ? "update --workspace" : "generate-lockfile"}\`, and make the sdist again`,
     });
   }
 }

@@ -1,4 +1,4 @@
-import { join, relative, sep } from "node:path";
+import { dirname, join, relative, resolve, sep } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { Glob } from "../../core/files/glob.ts";
@@ -8,6 +8,7 @@ import type { Entry } from "../archive/entry.ts";
 import { readContent } from "../archive/entry.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
+import { licenseTexts } from "./license-texts.ts";
 import { LockFile } from "./lock-file.ts";
 import { Stage } from "./stage.ts";
 
@@ -38,6 +39,13 @@ export async function addVendoredCrates(draft: Draft, scratch: string): Promise<
   for (const file of new Glob("**").search(downloads)) {
     files.places.set(join(top, name, relative(downloads, file)), { file });
   }
+  for (const workspace of [first, ...others]) {
+    if (!lockedSources(draft, workspace).some(isGit)) continue;
+    for (const [path, file] of await gitLicenses(stage, workspace)) {
+      const place = join(top, name, path);
+      if (!files.places.has(place)) files.places.set(place, { file });
+    }
+  }
   // A file further down would outrank ours.
   for (const [place, { source, ...rest }] of configs) {
     if (source !== undefined) files.places.set(place, { data: stringify(rest) });
@@ -49,6 +57,36 @@ export async function addVendoredCrates(draft: Draft, scratch: string): Promise<
     "vendored-sources": { directory: name },
   };
   files.places.set(place, { data: stringify({ ...configs.get(place), source }) });
+}
+
+interface CargoPackage {
+  readonly name: string;
+  readonly version: string;
+  readonly source: string | null;
+  readonly manifest_path: string;
+  readonly license_file: string | null;
+}
+
+/** `cargo vendor` leaves behind the licence at the top of a repository of several crates. */
+async function gitLicenses(stage: Stage, workspace: string): Promise<Map<string, string>> {
+  const printed = await stage.cargo(workspace, [
+    ...["metadata", "--locked", "--all-features", "--format-version=1"],
+    ...(stage.isOffline ? ["--offline"] : []),
+  ]);
+  const { packages }: { packages: CargoPackage[] } = JSON.parse(printed);
+  const found = new Map<string, string>();
+  for (const crate of packages.filter(({ source }) => isGit(source ?? ""))) {
+    const directory = dirname(crate.manifest_path);
+    const licenseFile = crate.license_file ? resolve(directory, crate.license_file) : undefined;
+    for (const [path, file] of licenseTexts(directory, { licenseFile, isForeign: true })) {
+      found.set(`${crate.name}-${crate.version}/${path}`, file);
+    }
+  }
+  return found;
+}
+
+function isGit(source: string): boolean {
+  return source.startsWith("git+");
 }
 
 function textOf(content: Entry["content"] | undefined): string {

@@ -1,18 +1,12 @@
-import { existsSync, readdirSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname } from "node:path";
 import type { Warn } from "../../../core/diagnostics/diagnostic.ts";
-import { isFile, isInside, reading, relativePosix } from "../../../core/files/paths.ts";
-import { findWorkspaceRoot } from "../../../providers/cargo/workspace.ts";
+import { isInside } from "../../../core/files/paths.ts";
 import type { Entry } from "../../archive/entry.ts";
+import { licenseTexts } from "../../sdist/license-texts.ts";
 import type { CrateBuild } from "./build.ts";
 import { type BuiltCrate, graphOf } from "./graph.ts";
 
 const DIRECTORY = "licenses/rust-crates";
-const NOTICE_NAME = /(^|[-_.])((un)?licen[cs]es?|copying|copyright|notices?|patents)([-_.\d]|$)/i;
-const CODE_SUFFIX = /\.(rs|c|h|cc|cpp|py|sh|js|toml|json|ya?ml)$/;
-const NOT_LINKED = /^(\..*|target|tests?|testdata|benches|examples|fuzz|node_modules)$/;
-/** A folder with one of these is another project, an environment or a cache. */
-const FOREIGN_MARKS = ["Cargo.toml", "pyproject.toml", "pyvenv.cfg", "CACHEDIR.TAG"];
 
 /**
  * The licence texts and notices of the linked crates, relative to `.dist-info`. They get no
@@ -22,8 +16,10 @@ export function crateLicenseEntries(builds: readonly CrateBuild[], warn: Warn): 
   const crates = new Map<string, { crate: BuiltCrate; texts: Map<string, string> }>();
   for (const { root, others, workspaceRoot } of builds.map(graphOf)) {
     for (const crate of others.filter(({ isLinked }) => isLinked)) {
-      const isInWorkspace = crate.source === undefined && isInside(workspaceRoot, crate.manifest);
-      const texts = licenseTexts(crate, isInWorkspace);
+      const { source, manifest, licenseFile } = crate;
+      const isInWorkspace = source === undefined && isInside(workspaceRoot, manifest);
+      const isForeign = source?.startsWith("git+") ?? !isInWorkspace;
+      const texts = licenseTexts(dirname(manifest), { licenseFile, isForeign });
       // The project's own licence files speak for its own crates.
       if (isInWorkspace && texts.size === 0 && crate.license === root.license) continue;
       crates.set(crate.manifest, { crate, texts });
@@ -65,41 +61,4 @@ export function crateLicenseEntries(builds: readonly CrateBuild[], warn: Warn): 
 
 function titleOf({ name, version, license }: BuiltCrate): string {
   return `${name} ${version} (${license ?? "no licence stated"})`;
-}
-
-/** By the path that each gets in the crate's folder. */
-function licenseTexts(
-  { manifest, licenseFile, source }: BuiltCrate,
-  isInWorkspace: boolean,
-): Map<string, string> {
-  const directory = dirname(manifest);
-  const files = noticesBelow(directory, true);
-  if (licenseFile !== undefined && isFile(licenseFile)) files.push(licenseFile);
-  const isPublished = source !== undefined && !source.startsWith("git+");
-  if (files.length === 0 && !isInWorkspace && !isPublished) {
-    // In a repository of several crates, the text is usually at the top alone.
-    files.push(...noticesBelow(findWorkspaceRoot(directory) ?? directory, false));
-  }
-  const pathOf = (file: string): string =>
-    isInside(directory, file) ? relativePosix(directory, file) : basename(file);
-  return new Map(files.map((file) => [pathOf(file), file]));
-}
-
-/** A crate that bundles a C library or Unicode's tables has their licences further down. */
-function noticesBelow(directory: string, isDeep: boolean): string[] {
-  const isLicenseFolder = /^licen[cs]es?$/i.test(basename(directory));
-  const children = reading(directory, () => readdirSync(directory, { withFileTypes: true }));
-  return children
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((child) => {
-      const { name } = child;
-      const path = join(directory, name);
-      if (!child.isDirectory()) {
-        const isNotice = (isLicenseFolder || NOTICE_NAME.test(name)) && !CODE_SUFFIX.test(name);
-        return isNotice && !name.startsWith(".") && isFile(path) ? [path] : [];
-      }
-      if (!(isDeep || NOTICE_NAME.test(name)) || NOT_LINKED.test(name)) return [];
-      const isForeign = FOREIGN_MARKS.some((mark) => existsSync(join(path, mark)));
-      return isForeign ? [] : noticesBelow(path, isDeep);
-    });
 }

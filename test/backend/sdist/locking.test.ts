@@ -101,3 +101,17 @@ test("without cargo, such a member keeps its dependencies, with a warning", asyn
   t.regex(warnings.join(), /will fetch the dependencies of workspace members/);
   for (const file of ["Cargo.lock", "other/Cargo.toml"]) t.is(read(top, file), read(root, file));
 });
+
+test("a lock file follows a new version in Cargo.toml, unless the build is `locked`", async (t) => {
+  const root = makeProject({ files: binaryCrate(".") });
+  cargo(root, "generate-lockfile");
+  const lock = read(root, "Cargo.lock");
+  writeFiles(root, { "Cargo.toml": read(root, "Cargo.toml").replace("1.0.0", "1.1.0") });
+  const top = await unpackedSdist(root);
+  t.notThrows(() => cargo(top, "metadata --locked"));
+  t.is(read(root, "Cargo.lock"), lock);
+  t.is(read(await unpackedSdist(root, { settings: { locked: "true" } }), "Cargo.lock"), lock);
+
+  const { warnings } = await sdistAndWarnings(root, { env: { PATH: scratchDirectory() } });
+  t.regex(warnings.join(), /has an outdated `Cargo.lock`/);
+});
