@@ -1,12 +1,13 @@
 /** meson-python: what is written out in the `project()` call of meson.build. */
 
 import { resolve } from "node:path";
-import { type Field, lineAt, type Rule, Source } from "../../core/sdk.ts";
+import { type Field, type Location, lineAt, type Rule, Source } from "../../core/sdk.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
 import type { ToolDialect } from "../shared/tool.ts";
 
 const TOKEN = /#.*|'''[\s\S]*?'''|'(?:[^'\\\n]|\\.)*'|\w+|\S/g;
+const STRINGS = /^(?:'[^'\\]+'(?:,|$))+$/;
 
 interface Argument {
   /** Its tokens, without spaces and comments. */
@@ -14,29 +15,47 @@ interface Argument {
   readonly offset: number;
 }
 
-const meson: ToolDialect = async ({ root, readText, hasProjectTable }) => {
+const meson: ToolDialect = async ({ root, readText, hasProjectTable, pyproject }) => {
   const text = await readText("meson.build");
   const call = projectArguments(text);
-  const rule = (field: Field, argument: Argument | undefined, keyword = ""): Rule[] => {
+  const file = resolve(root, "meson.build");
+  const rule = (field: Field, argument: Argument | undefined): Rule[] => {
     if (argument === undefined) return [];
-    const location = { file: resolve(root, "meson.build"), line: lineAt(text, argument.offset) };
-    const value = argument.text.slice(keyword.length);
-    const literal = /^'([^'\\]*)'$/.exec(value)?.[1];
-    const file = field === "version" ? /^files\('([^'\\]*)',?\)$/.exec(value)?.[1] : undefined;
-    if (file !== undefined) return [{ field, sources: [new Source("file", { file }, location)] }];
-    const source = literal
-      ? computedSource("meson", location, () => literal)
-      : needsRunningSource("meson, as the value is computed", location);
-    return [{ field, sources: [source] }];
+    const location = { file, line: lineAt(text, argument.offset) };
+    return [{ field, sources: [sourceOf(field, argument.text.replace(/^\w+:/, ""), location)] }];
   };
-  const version = call.find((argument) => argument.text.startsWith("version:"));
+  const named = (keyword: string) => call.find(({ text }) => text.startsWith(`${keyword}:`));
+  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  const takesFiles = !hasProjectTable || dynamic.includes("license-files");
+  // meson-python looks for no licence file by its name.
+  const noFiles = computedSource("meson", { file }, () => []);
+  const [files = { field: "license-files", sources: [noFiles], undeclared: true } as const] = rule(
+    "license-files",
+    takesFiles ? named("license_files") : undefined,
+  );
   return [
-    ...rule("version", version, "version:"),
+    ...rule("version", named("version")),
+    ...rule("license", named("license")),
     ...(hasProjectTable ? [] : rule("name", call[0])),
+    files,
   ];
 };
 
 export default meson;
+
+function sourceOf(field: Field, code: string, location: Location): Source {
+  const isList = field.startsWith("license") && code.startsWith("[");
+  const inFiles = /^files\((.*)\)$/.exec(code)?.[1];
+  const items = inFiles ?? (isList ? code.slice(1, -1) : code);
+  const texts = STRINGS.test(items) ? items.split("'").filter((_, index) => index % 2 === 1) : [];
+  const [first] = texts;
+  if (first === undefined || (texts.length > 1 && field !== "license-files")) {
+    return needsRunningSource("meson, as the value is computed", location);
+  }
+  if (field === "license-files") return computedSource("meson", location, () => texts);
+  if (inFiles !== undefined) return new Source("file", { file: first }, location);
+  return computedSource("meson", location, () => first);
+}
 
 /** meson requires the call to be the first statement. */
 function projectArguments(text: string): Argument[] {
