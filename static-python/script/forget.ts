@@ -233,9 +233,12 @@ class Forgetting {
         value?.kind === "module" &&
         tokens[last + 1]?.text === "."
       ) {
-        if (/^[-+]?=$/.test(tokens[last + 3]?.text ?? "") && tokens[first]?.depth === 0)
+        const name = tokens[last + 2]?.text ?? "";
+        if (/^[-+]?=$/.test(tokens[last + 3]?.text ?? "") && tokens[first]?.depth === 0) {
+          this.#frame.module.interpreter.script?.reassigned.set(`${value}.${name}`, doubt());
           return true;
-        inner = await value.exported(tokens[last + 2]?.text ?? "").catch(() => undefined);
+        }
+        inner = await value.exported(name).catch(() => undefined);
         last += 2;
       } else break;
       if (inner === undefined) return false;

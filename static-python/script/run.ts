@@ -31,6 +31,8 @@ export async function runScript(
   globals.bind("__doc__", null);
 
   const globalsOf = (module: Namespace) => async (name: string) => {
+    const doubt = interpreter.script?.reassigned.get(`${module}.${name}`);
+    if (doubt !== undefined) throw doubt;
     const value = await module.exported(name);
     await checkInterference(interpreter);
     return value;

@@ -47,6 +47,8 @@ export class ScriptState {
   readonly definitions = new WeakMap<object, Definition>();
   /** The files that the script writes, by their paths in the project. */
   readonly written = new Map<string, Uncertain>();
+  /** The globals of the project's modules that the script assigns to, as `module.name`. */
+  readonly reassigned = new Map<string, Uncertain>();
   /** Set once any file, or the working directory, may have changed. */
   filesDoubt: Uncertain | undefined;
   /** Set once `sys.path` may have changed. */
