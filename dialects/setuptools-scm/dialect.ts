@@ -18,7 +18,7 @@ export default async function setuptoolsScm(context: ToolContext): Promise<Rule[
   if (isHatchVcs && context.builder === "dynameta") return [];
   const { keywords, hidden } = await setuptoolsProject(context).setupCall();
   const keyword = keywords.get("use_scm_version");
-  const isGiven = keywords.has("version");
+  const isGiven = keywords.has("version") && keywords.get("version")?.value !== null;
   // Before release 8, setuptools-scm replaces even the version that `setup()` is given.
   const isReplaced = isGiven && isPinnedBelow(pyproject, "setuptools-scm", "8");
   if (isReplaced && keyword !== undefined && keyword.value !== false) {

@@ -1,5 +1,6 @@
 import type { Rule } from "../../core/sdk.ts";
 import type { ToolContext } from "../shared/tool.ts";
+import { warnOfDepartures } from "./departures.ts";
 import type { Keywords } from "./directives.ts";
 import { tableKeywords } from "./dynamic-table.ts";
 import { rulesFromKeywords } from "./fields.ts";
@@ -14,6 +15,7 @@ export async function setuptoolsRules(
   context: ToolContext,
   fromPlugin: Keywords = new Map(),
 ): Promise<Rule[]> {
+  await warnOfDepartures(context);
   const legacy = (await hasSetupFiles(context))
     ? await (await import("./metadata-keywords.ts")).readSetupFiles(context)
     : undefined;

@@ -33,14 +33,15 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
     for (const keyword of covered) keywords.set(keyword, unknownSource(call?.cause, hidden));
   }
   for (const [keyword, argument] of call?.keywords ?? []) {
-    if (!isEmpty(argument.value)) keywords.set(keyword, argumentSource(argument));
+    const name = keyword === "licence" ? "license" : keyword;
+    if (!isEmpty(argument.value)) keywords.set(name, argumentSource(argument));
   }
   const extras = call?.keywords.get("extras_require");
   const conditional =
     extras && conditionalSource(extras, await setuptoolsProject(context).script());
   if (conditional !== undefined) keywords.set(CONDITIONAL, conditional);
   const scm = call?.keywords.get("use_scm_version");
-  // setuptools-scm leaves a version alone that `setup()` is given, though not one in setup.cfg.
+  // setuptools-scm leaves a version alone that `setup()` is given.
   const own = call?.keywords.get("version");
   if (
     scm !== undefined &&

@@ -16,6 +16,7 @@ import {
   parseConfig,
   sectionOf,
 } from "../../static-python/configparser.ts";
+import { requires } from "../shared/tool.ts";
 import type { SetupCall, SetupKeyword } from "./setup-call.ts";
 
 export interface ProjectTree extends ProjectReader {
@@ -27,6 +28,8 @@ export interface Given {
   readonly value: unknown;
   readonly location: Location;
 }
+
+const SCM = /\bsetuptools[-_.]scm\b/i;
 
 const projects = new WeakMap<TomlDocument, SetuptoolsProject>();
 
@@ -60,6 +63,10 @@ export function calledName(keyword: SetupKeyword | undefined): string | undefine
   return keyword?.call?.name;
 }
 
+function spellings(name: string): string[] {
+  return [name, name.replaceAll("_", "-")];
+}
+
 export class SetuptoolsProject {
   readonly #tree: ProjectTree;
   #script: Promise<string> | undefined;
@@ -81,6 +88,15 @@ export class SetuptoolsProject {
     return this.#script;
   }
 
+  /** Whether the script has a match, or is handed a keyword that matches through `**options`. */
+  async mentions(pattern: string | RegExp): Promise<boolean> {
+    const matches = (text: string) =>
+      typeof pattern === "string" ? text.includes(pattern) : pattern.test(text);
+    const script = await this.script();
+    if (matches(script)) return true;
+    return script.includes("**") && [...(await this.setupCall()).keywords.keys()].some(matches);
+  }
+
   setupCall(): Promise<SetupCall> {
     this.#call ??= this.script().then(async (text) =>
       text === ""
@@ -99,8 +115,16 @@ export class SetuptoolsProject {
     return this.#config;
   }
 
-  /** setuptools-scm makes every file that git tracks a source file. */
+  /** setuptools-scm makes every file that git tracks a source file, as soon as it is installed. */
   async listsTrackedFiles(): Promise<boolean> {
+    if (requires(this.#tree, "setuptools-scm") || (await this.configuresScm())) return true;
+    const inCfg = (await this.setupCfg()).get("options")?.get("setup_requires")?.value;
+    const isInScript = await this.mentions(SCM);
+    const given = isInScript && (await this.setupCall()).keywords.get("setup_requires");
+    return SCM.test(`${inCfg} ${given ? given.value : ""}`);
+  }
+
+  async configuresScm(): Promise<boolean> {
     if (this.pyproject.get("tool", "setuptools_scm") !== undefined) return true;
     return /^[^#\n]*\buse_scm_version\b/m.test(await this.script());
   }
@@ -113,12 +137,16 @@ export class SetuptoolsProject {
 
   /** An option of one of setuptools' commands, such as `py_limited_api` of `bdist_wheel`. */
   async commandOption(command: string, option: string): Promise<Given | undefined> {
-    const spellings = (name: string) => [name, name.replaceAll("_", "-")];
     for (const path of spellings(command).flatMap((c) => spellings(option).map((o) => [c, o]))) {
       const value = this.pyproject.get("tool", "distutils", ...path);
       if (value !== undefined)
         return { value, location: this.pyproject.locate("tool", "distutils", ...path) };
     }
+    return this.legacyCommandOption(command, option);
+  }
+
+  /** The same, but only from setup.cfg and setup.py. */
+  async legacyCommandOption(command: string, option: string): Promise<Given | undefined> {
     const section = sectionOf(await this.setupCfg(), command);
     const entry = spellings(option)
       .map((name) => section.get(name))
@@ -129,12 +157,15 @@ export class SetuptoolsProject {
     // Options that are not known, but are evidently for other commands, are no reason for doubt.
     const isForOthers =
       !script.includes(command) && /["'](bdist|build|install|py2)\w*["']/.test(script);
-    if (!/\boptions\b/.test(script)) return undefined;
+    if (!(await this.mentions(/\b(command_)?options\b/))) return undefined;
     const { keywords } = await this.setupCall();
-    const given = keywords.get("options");
+    // `command_options` replaces `options`, and pairs each value with where it is from.
+    const paired = keywords.get("command_options");
+    const given = paired ?? keywords.get("options");
     const below = (table: unknown, key: string) =>
       table instanceof Error ? table : isTable(table) ? table[key] : undefined;
-    const value = below(below(given?.partial, command), option) ?? undefined;
+    const found = below(below(given?.partial, command), option);
+    const value = (paired && Array.isArray(found) ? found[1] : found) ?? undefined;
     if (value instanceof Error && isForOthers) return undefined;
     return given && value !== undefined ? { value, location: given.location } : undefined;
   }

@@ -56,7 +56,7 @@ export async function readSetupCall(reader: ProjectReader, text: string): Promis
   const { file } = script.outline;
   const calls = script.calls.map(({ call }) => call);
   const outside = { written: [...script.written.keys()], filesDoubt: script.filesDoubt };
-  const replaced = replacement(script);
+  const replaced = replacement(script) ?? rewrittenSettings(script);
   if (replaced !== undefined) return { keywords: new Map(), ...hiddenBy(replaced), ...outside };
 
   const keywords = new Map<string, SetupKeyword>();
@@ -113,6 +113,12 @@ function replacement({ outline, imported, calls }: ScriptState): DynametaError |
     "`setup()` is called by a module of the project, which may change more than it seems to",
     { location },
   );
+}
+
+/** setuptools reads these files only once it is called, and they can change any argument. */
+function rewrittenSettings({ outline, written }: ScriptState): DynametaError | undefined {
+  const cause = written.get("setup.cfg") ?? written.get("pyproject.toml");
+  return cause && new DynametaError(cause.message, { location: { file: outline.file } });
 }
 
 /** A use of `setup` in code that was passed over. */

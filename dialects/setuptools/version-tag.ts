@@ -3,7 +3,7 @@
 import { formatVersion, lineAt, Nothing, parseVersion, type Source } from "../../core/sdk.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
-import type { ToolContext } from "../shared/tool.ts";
+import { hasTool, type ToolContext } from "../shared/tool.ts";
 import { type Given, setuptoolsProject } from "./project.ts";
 import { unknownSource } from "./unknowns.ts";
 
@@ -12,7 +12,7 @@ const COMMANDS = ["egg_info", "dist_info", "sdist", "bdist_wheel"];
 
 /** Ways past `setup()`'s arguments: a flag, a command's or a distribution's attribute, a variable. */
 const SETS_VERSION =
-  /^[^#\n]*(?:--tag-(?:build|date)|\.(?:tag_build|tag_date|metadata\.version)\s*\+?=[^=]|environ(?:\[|\.setdefault\()["'](?:\w*PRETEND_VERSION\w*|PBR_VERSION|DIST_EXTRA_CONFIG)["'](?:\]\s*=[^=]|,))/m;
+  /^[^#\n]*(?:--tag-(?:build|date)|["']egg_info["']\s*,\s*["']-[bd]|\bDistributionMetadata\.\w+\s*=[^=]|\.(?:tag_build|tag_date|metadata\.version)\s*\+?=[^=]|environ(?:\[|\.setdefault\()["'](?:\w*PRETEND_VERSION\w*|PBR_VERSION|DIST_EXTRA_CONFIG)["'](?:\]\s*=[^=]|,))/m;
 
 /** `version` with the tag, unless it already ends in that. */
 export async function taggedVersion(version: Source, project: ToolContext): Promise<Source> {
@@ -41,8 +41,14 @@ export async function versionTag(context: ToolContext): Promise<Source | undefin
     /(?:^|\s)(?:--tag-|-d?b|-d\b)/.test(entry?.value.includes("egg_info") ? entry.value : ""),
   );
   if (alias !== undefined) return needsRunningSource("this alias of setuptools", alias.location);
-  const date = await project.commandOption("egg_info", "tag_date");
-  const tag = await project.commandOption("egg_info", "tag_build");
+  // setuptools passes over `[tool.distutils]` in a file that has nothing else for it.
+  const readsTable = context.hasProjectTable || hasTool(context, "setuptools");
+  const option = (name: string) =>
+    readsTable
+      ? project.commandOption("egg_info", name)
+      : project.legacyCommandOption("egg_info", name);
+  const date = await option("tag_date");
+  const tag = await option("tag_build");
   if (date?.value instanceof Error) return tagSource(date);
   if (date !== undefined && /^(?:1|t|true|y|yes|on)$/i.test(String(date.value))) {
     return needsRunningSource("setuptools, which adds the date", date.location);

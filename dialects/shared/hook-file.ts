@@ -1,7 +1,15 @@
 /** A Python file of the project's that its backend runs, and hands the metadata to. */
 
-import { dirname, join, resolve } from "node:path";
-import { FIELDS, type Field, isScalarField, lineAt, quote, type Rule } from "../../core/sdk.ts";
+import { basename, dirname, join, resolve } from "node:path";
+import {
+  FIELDS,
+  type Field,
+  isScalarField,
+  isTable,
+  lineAt,
+  quote,
+  type Rule,
+} from "../../core/sdk.ts";
 import { needsRunningSource } from "./needs-running.ts";
 import type { ToolContext } from "./tool.ts";
 
@@ -15,7 +23,8 @@ export interface HookFile {
 
 /**
  * Refuses each field that the file seems to change, static or not. If it reaches the metadata and
- * names no field, or hands its work to another module of the project, that gets a warning.
+ * names no field, hands its work to another module of the project or may write the readme, that
+ * gets a warning.
  */
 export async function hookFileRules(context: ToolContext, hook: HookFile): Promise<Rule[]> {
   const { path, access, fields = FIELDS } = hook;
@@ -31,8 +40,9 @@ export async function hookFileRules(context: ToolContext, hook: HookFile): Promi
       { field, sources: [needsRunningSource(quote(path), place(offset))], replacesStatic: true },
     ];
   });
-  const unclear = reached === -1 ? await projectImport(code, path, context) : reached;
-  if (rules.length === 0 && unclear !== -1) {
+  const doubts = [reached, await projectImport(code, path, context), readmeWrite(code, context)];
+  const unclear = doubts.find((offset) => offset !== -1);
+  if (rules.length === 0 && unclear !== undefined) {
     context.warn(`${quote(path)} is not run, and could change the metadata`, {
       location: place(unclear),
       help: "if it sets a field, give that field a source in `[tool.dynameta.dynamic]`",
@@ -50,9 +60,17 @@ function changeOf(field: Field): RegExp {
   return new RegExp(String.raw`${assigned}|${key}\s*:|\.(pop|setdefault)\(\s*${key}|${asKeyword}`);
 }
 
+/** Where code that writes files names the readme, or -1. */
+function readmeWrite(code: string, { pyproject }: ToolContext): number {
+  const given = pyproject.get("project", "readme");
+  const readme = isTable(given) ? given.file : given;
+  const writes = /\.write(_text|_bytes)?\(|\bshutil\b/.test(code);
+  return writes && typeof readme === "string" ? code.indexOf(basename(readme)) : -1;
+}
+
 /** The offset of the first import of a module that lies beside the hook, or -1. */
 async function projectImport(code: string, path: string, context: ToolContext): Promise<number> {
-  for (const { 1: name = "", index } of code.matchAll(/^[ \t]*(?:from|import) +(\w+)/gm)) {
+  for (const { 1: name = "", index } of code.matchAll(/(?:^|[;:])[ \t]*(?:from|import) +(\w+)/gm)) {
     const base = join(dirname(path), name);
     if ((await context.exists(`${base}.py`)) || (await context.isDirectory(base))) return index;
   }

@@ -37,10 +37,12 @@ const provider = defineProvider({
   generateFiles,
 });
 
+export const OWN_FILE = "versioningit.toml";
+
 /** From `versioningit.toml` or pyproject.toml, where settings beside hatch's `source` come first. */
 export async function versioningitSource(context: DialectContext): Promise<Source> {
-  const hasOwnFile = await context.exists("versioningit.toml");
-  const document = hasOwnFile ? await context.readToml("versioningit.toml") : context.pyproject;
+  const hasOwnFile = await context.exists(OWN_FILE);
+  const document = hasOwnFile ? await context.readToml(OWN_FILE) : context.pyproject;
   const { source, ...inHatch } = document.table("tool", "hatch", "version") ?? {};
   const isInHatch = source === NAME && Object.keys(inHatch).length > 0;
   const path = isInHatch ? ["tool", "hatch", "version"] : ["tool", NAME];

@@ -60,6 +60,9 @@ test("pdm_build.py is refused for each field that it changes, even a static one"
   const unclear = /`pdm_build\.py` is not run, and could change/;
   t.regex(await warningsOf(pdm('print(context.config.metadata["version"])', fromFile)), unclear);
   t.regex(await warningsOf(pdm("import helper\nhelper.run(context)")), unclear);
+  t.regex(await warningsOf(pdm("pass; from helper import run")), unclear);
+  const writer = pdm('(context.root / "R.md").write_text("b")', { project: 'readme = "R.md"' });
+  t.regex(await warningsOf({ ...writer, files: { ...writer.files, "R.md": "a" } }), unclear);
 });
 
 test("hatch's hooks are refused or warned of likewise", async (t) => {

@@ -8,6 +8,7 @@ const backend = "setuptools.build_meta";
 const legacy = (files) => writeFiles(scratchDirectory(), files);
 const setupPy = (args) => `from setuptools import setup\nsetup(${args})\n`;
 const NAMED = "[metadata]\nname = demo\nversion = 1.0\n";
+const DYNAMIC = '[project]\nname = "demo"\ndynamic = ["version"]\n';
 
 /** Lists the headers in which our metadata differs from what the real setuptools writes. */
 const COMPARE = `
@@ -187,7 +188,12 @@ test("a tag counts from each place that setuptools reads, in its order", async (
     [{}, "2.5rc1"],
     [cfg, "2.5b2"],
     [{ "setup.cfg": "[egg_info]\ntag_build =" }, "2.5"],
-    [{ ...cfg, ...table }, "2.5.post3"],
+    [{ ...cfg, ...table }, "2.5b2"],
+    [{ ...cfg, "pyproject.toml": DYNAMIC + table["pyproject.toml"] }, "2.5.post3"],
+    [
+      { "setup.py": script.replace("options", "command_options").replace('"rc1"', '("", "a1")') },
+      "2.5a1",
+    ],
   ]) {
     t.is((await resolveDemo(legacy({ "setup.py": script, ...files }))).project.version, version);
   }
@@ -195,6 +201,8 @@ test("a tag counts from each place that setuptools reads, in its order", async (
     { "setup.py": setupPy('options={"egg_info": {"tag_build": nightly()}}') },
     { "setup.py": setupPy('options={"egg_info": {"tag_date": True}}') },
     { "setup.py": setupPy('script_args=["egg_info", "--tag-build=dev"]') },
+    { "setup.py": `import sys\nsys.argv[1:1] = ["egg_info", "-b", "dev"]\n${setupPy("")}` },
+    { "setup.py": `DistributionMetadata.get_version = lambda _: "3"\n${setupPy("")}` },
     {
       "setup.py": `class Info(egg_info):\n  def run(self): self.tag_build = "dev"\n${setupPy("")}`,
     },

@@ -29,7 +29,7 @@ function poetry(settings, backend = "poetry_dynamic_versioning.backend") {
 
 const BESIDE_PLACEHOLDERS = [
   docExample("version-plugins.md", "placeholder"),
-  { ...setuptoolsProject("setuptools-scm", "[tool.setuptools_scm]", false), ...PLACEHOLDER },
+  { ...setuptoolsProject("setuptools-scm<9", "[tool.setuptools_scm]", false), ...PLACEHOLDER },
   { "versioningit.toml": "[tool.versioningit]", ...PLACEHOLDER },
   { "setup.py": 'setup(version="0", setuptools_git_versioning={"enabled": True})', ...PLACEHOLDER },
   { ...VERSIONEER, ...PLACEHOLDER },
@@ -199,4 +199,20 @@ test("meson-python's version is read where project() writes it out", async (t) =
   const computed = meson("project('demo',\n  version: '1' + run_command('x').stdout())");
   t.regex(await failureOf(computed), /without running meson.*meson\.build:2/s);
   t.regex(await failureOf(meson("project('demo')\nf(version: '1')")), /the backend `mesonpy`/);
+});
+
+// The expected values are those of meson-python 0.22 with meson 1.12.
+test("meson-python's licence comes from project(), and no file is found by its name", async (t) => {
+  const projectOf = async (settings, dynamic) => {
+    const files = pyproject("mesonpy", ["meson-python"], "", dynamic);
+    const call = `project('demo', version: '1', ${settings})`;
+    const root = withoutGit({ ...files, "meson.build": call, LICENSE: "a", A: "b", B: "c" });
+    const { project } = await resolveDemo(root);
+    return [project.license, project["license-files"] ?? []];
+  };
+  const both = "license: ['MIT'], license_files: ['A', 'B',]";
+  t.deepEqual(await projectOf(both, ["version"]), [undefined, []]);
+  t.deepEqual(await projectOf(both, ["version", "license", "license-files"]), ["MIT", ["A", "B"]]);
+  t.deepEqual(await projectOf("license: 'MIT'", false), ["MIT", []]);
+  t.deepEqual(await projectOf("license_files: files('A')", false), [undefined, ["A"]]);
 });

@@ -1,0 +1,91 @@
+// What setuptools does in each case was seen with release 84.2 and setuptools-scm 10.3.
+import test from "ava";
+import { openProject } from "../../../dialects/resolve.ts";
+import { openedSetuptools } from "../../../dialects/setuptools/project.ts";
+import { failureOf, rendered, resolveDemo } from "../../support/resolve.ts";
+import { setuptoolsProject, tagged, withoutGit } from "../version-plugins/checkouts.ts";
+
+const backend = "setuptools.build_meta";
+const script = (args, before = "") => ({
+  "setup.py": `from setuptools import setup\n${before}\nsetup(${args})\n`,
+});
+const cfg = (lines) => ({ "setup.cfg": `[metadata]\nname = demo\n${lines}` });
+const warningsOf = async (spec) => rendered((await resolveDemo(spec)).warnings);
+
+test("an argument that setuptools would publish beside [project] is warned of", async (t) => {
+  const urls = 'urls.Docs = "https://example.org/docs"';
+  const named = 'authors = [{ name = "B" }]';
+  for (const [project, files, expected] of [
+    [urls, script('url="https://example.org"'), /would publish `url`.*setup\.py:3/s],
+    ["", script("download_url=link()"), /would publish `download_url`/],
+    ["", cfg("home-page = https://example.org"), /would publish `url`.*setup\.cfg:3/s],
+    [named, script('author_email="a@example.org"'), /would publish `author_email`/],
+    ["", script('maintainer="A"'), /would publish `maintainer`/],
+    [named, script('author="A"'), /^$/],
+    [urls, script('url="https://example.org/docs"'), /^$/],
+  ]) {
+    t.regex(await warningsOf({ backend, project, files }), expected);
+  }
+});
+
+test("a class that writes the metadata is warned of, wherever it is named", async (t) => {
+  const named = (command) => [
+    cfg(`version = 1\n[options]\ncmdclass =\n  ${command} = own.Command`),
+    { ...cfg("version = 1"), "pyproject.toml": `tool.setuptools.cmdclass.${command} = "own.C"` },
+  ];
+  for (const files of named("egg_info")) {
+    t.regex(await warningsOf(withoutGit(files)), /this class may change the metadata/);
+  }
+  for (const files of named("test")) t.is(await warningsOf(withoutGit(files)), "");
+});
+
+test("a version in setup.cfg that a recent setuptools-scm would keep is warned of", async (t) => {
+  const warnings = (pin, version) => {
+    const files = setuptoolsProject(`setuptools-scm${pin}`, "[tool.setuptools_scm]", false);
+    return warningsOf(tagged({ ...files, ...cfg(`version = ${version}`) }));
+  };
+  t.regex(await warnings("", "0.0.0"), /this version is not used.*setup\.cfg:3/s);
+  t.is(await warnings("<9", "0.0.0"), "");
+  t.is(await warnings("", "attr: demo.__version__"), "");
+});
+
+test("keywords count that only another module spells out", async (t) => {
+  const versionWith = async (options) => {
+    const files = { ...script("**GIVEN", "from given import GIVEN"), ...cfg("version = 2") };
+    const root = tagged({ ...files, "given.py": `GIVEN = ${options}` }, "2.0.0");
+    return (await resolveDemo(root)).project.version;
+  };
+  t.is(await versionWith('{"options": {"egg_info": {"tag_build": "rc1"}}}'), "2rc1");
+  t.is(await versionWith('{"pbr": True}'), "2.0.0");
+});
+
+test("`licence` is `license`, and `version=None` is no version", async (t) => {
+  const files = setuptoolsProject("setuptools-scm", "[tool.setuptools_scm]", false);
+  const root = tagged({ ...files, ...script('name="demo", version=None, licence="Mine"') });
+  t.like((await resolveDemo(root)).project, { version: "1.2", license: { text: "Mine" } });
+});
+
+test("a script that rewrites setup.cfg, or a module's global, is refused", async (t) => {
+  for (const [before, cause] of [
+    ['V = "1"\nopen("setup.cfg", "w").write("[egg_info]")', /itself writes `setup\.cfg`/],
+    ['import facts\nfacts.V += ".1"\nfrom facts import V', /`facts` may be changed here/],
+  ]) {
+    const files = { ...script('name="demo", version=V', before), "facts.py": 'V = "1"' };
+    t.regex(await failureOf(withoutGit(files)), cause);
+  }
+});
+
+test("versioningit.toml without its table leaves the plugin off", async (t) => {
+  const files = { ...cfg("version = 3"), "versioningit.toml": '[vcs]\nmethod = "git"' };
+  const { project, warnings } = await resolveDemo(tagged(files));
+  t.is(project.version, "3");
+  t.regex(rendered(warnings), /versioningit is off/);
+});
+
+test("setuptools-scm lists the tracked files wherever it is required", async (t) => {
+  const lists = (files) => openedSetuptools(openProject(withoutGit(files))).listsTrackedFiles();
+  t.true(await lists(setuptoolsProject("Setuptools_SCM>=8", "")));
+  t.true(await lists(script('setup_requires=["setuptools_scm"]')));
+  t.true(await lists(cfg("[options]\nsetup_requires = setuptools-scm")));
+  t.false(await lists(script('tests_require=["setuptools_scm"]')));
+});
