@@ -42,7 +42,7 @@ function checkShape(project) {
 function compareFiles(project, ours) {
   const published = filesBelow(unpacked(project)).filter((path) => !path.includes(".egg-info/"));
   const without = (paths, others) => paths.filter((path) => !others.has(path));
-  const added = without(ours, new Set(published));
+  const added = without(ours, new Set([...published, ...(project.added ?? [])]));
   const missing = without(published, new Set(ours));
   const { dropped = [] } = project;
   const problems = [
