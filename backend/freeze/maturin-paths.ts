@@ -17,6 +17,7 @@ import type { BuildContext } from "../request.ts";
 import { Selection } from "../tree/selection.ts";
 import { ProjectTree } from "../tree/walk.ts";
 import { literalGlob } from "./backends.ts";
+import { repeatSourcesAtTop } from "./maturin-config.ts";
 import type { Gap } from "./maturin-gaps.ts";
 import { licensePattern } from "./project-table.ts";
 import type { SdistTree } from "./sdist-tree.ts";
@@ -179,6 +180,7 @@ export class MaturinPaths {
       item.includes("=") ? item : this.#fromTop(item),
     );
     this.#setList("config", [...configs, ...given]);
+    repeatSourcesAtTop(sdist, configs);
 
     const names = ["rust-toolchain", "rust-toolchain.toml"];
     const nearest = sdist.get(between.flatMap((each) => firstIn(each, names)).at(-1) ?? "");

@@ -17,7 +17,7 @@ import {
   writeFiles,
 } from "../../support/project.ts";
 import { tool } from "../../support/python.ts";
-import { binaryCrate, requestFor } from "../../support/sdist.ts";
+import { binaryCrate, libraryCrate, requestFor } from "../../support/sdist.ts";
 import { BARE_ENVIRONMENT, freeze, pipWheel, read, readWheel } from "./freezing.ts";
 
 const FOR_MATURIN = { settings: { "sdist-backend": "maturin" } };
@@ -199,4 +199,21 @@ test("maturin builds an sdist whose tree went down a level, to keep two licences
   const wheel = pipWheel(sdist);
   t.deepEqual(readWheel(wheel), readWheel(await ourWheel(project)));
   t.is(outputOf(installed(wheel), "my-tool"), '("2.6.0-rc.1", "yes")');
+});
+
+test("maturin resolves dependencies with a member's own `[patch]`", async (t) => {
+  const root = writeFiles(scratchDirectory(), {
+    ".cargo/config.toml": '[env]\nA = "kept"',
+    ...binaryCrate(
+      "py",
+      '[dependencies]\nfork = "1"',
+      'fn main() { print!("{} {}", fork::N, env!("A")); }',
+    ),
+    "py/.cargo/config.toml": '[patch.crates-io]\nfork.path = "../forks/fork"',
+    "py/pyproject.toml": `${DYNAMETA}[project]\nname = "tool"\nversion = "1.0"`,
+    ...libraryCrate("forks/fork", "", "pub const N: u8 = 7;"),
+  });
+  commitAll(root);
+  const wheel = pipWheel(await buildSdist(requestFor(join(root, "py"), FOR_MATURIN)));
+  t.is(outputOf(installed(wheel), "tool"), "7 kept");
 });
