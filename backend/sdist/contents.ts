@@ -12,6 +12,7 @@ import { isCompiledExtension } from "../tree/clutter.ts";
 import type { FilePattern, Format, TreePlan } from "../tree/plan.ts";
 import { Selection } from "../tree/selection.ts";
 import { ProjectTree } from "../tree/walk.ts";
+import { addBuildScriptInputs } from "./build-script.ts";
 import type { CarriedConfig } from "./cargo-config.ts";
 import { addRustInputs, crateFiles, namedDescriptions } from "./crate-files.ts";
 import { type Crates, findCrates, lockFileOf } from "./crates.ts";
@@ -70,6 +71,7 @@ export async function draftSdist(
   // A provider's file, such as a `version.rs`, is ignored as a rule and yet no secret.
   for (const { path } of project.generatedFiles) files.add(resolve(root, path));
   for (const crate of crates.built) addRustInputs(files, selection, crate);
+  for (const crate of crates.built) addBuildScriptInputs(files, selection, crate);
   // After all the rest, which may have read further files.
   const read = [...project.files.inputs, ...project.licenseFiles.values()];
   for (const file of [...read, ...tree.ignoreFiles.found]) files.add(file);

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
@@ -10,7 +9,7 @@ import type { Walk } from "../tree/walk.ts";
 import type { SdistFiles } from "./files.ts";
 import type { Manifests } from "./manifests.ts";
 import { type RustInput, rustInputs } from "./rust-modules.ts";
-import { buildScriptOf, compiledRoots, declaredRoots } from "./targets.ts";
+import { compiledRoots, declaredRoots } from "./targets.ts";
 import { highestOn } from "./written-paths.ts";
 
 const DEFAULT_READMES = ["README.md", "README.txt", "README"];
@@ -62,7 +61,6 @@ export function addRustInputs(
   manifest: TomlDocument,
 ): void {
   const { tree } = selection;
-  const { pyproject } = tree.project;
   const directory = dirname(manifest.file);
   // An example or a test inside the crate goes in by cargo's rules.
   const outside = declaredRoots(manifest).filter(
@@ -74,10 +72,6 @@ export function addRustInputs(
     files.addNamed(input.place, input.file);
     if (input.path.includes("..")) files.passThrough(highestOn(input.base, input.path));
   }
-  // A build script that takes the version from there looks where the file was.
-  const script = buildScriptOf(manifest);
-  if (script && readFileSync(script, "utf8").includes("pyproject.toml"))
-    files.named.add(pyproject.file);
 }
 
 /** Warns of each file that stays out, and of each that goes in although it may be private. */
