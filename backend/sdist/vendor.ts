@@ -2,10 +2,13 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { Glob } from "../../core/files/glob.ts";
-import { relativePosix } from "../../core/files/paths.ts";
+import { isInside, relativePosix } from "../../core/files/paths.ts";
 import { isTable, type Table, valueAt } from "../../core/files/toml.ts";
-import type { Entry } from "../archive/entry.ts";
-import { readContent } from "../archive/entry.ts";
+import { type Entry, readContent } from "../archive/entry.ts";
+import { textsOf } from "../config/crate.ts";
+import { warnerOf } from "../request.ts";
+import { PatternList } from "../tree/patterns.ts";
+import type { FilePattern } from "../tree/plan.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { licenseTexts } from "./license-texts.ts";
@@ -51,12 +54,53 @@ export async function addVendoredCrates(draft: Draft, scratch: string): Promise<
     if (source !== undefined) files.places.set(place, { data: stringify(rest) });
   }
   const bare = join(top, ".cargo", "config");
-  const place = configs.has(bare) ? bare : `${bare}.toml`;
+  const place = files.places.has(bare) ? bare : `${bare}.toml`;
   const source = {
     ...Object(parse(printed).source),
     "vendored-sources": { directory: name },
   };
-  files.places.set(place, { data: stringify({ ...configs.get(place), source }) });
+  files.places.set(place, {
+    data: stringify({ ...parse(textOf(files.places.get(place))), source }),
+  });
+  await keepOutOfWorkspace(draft, [name, ".cargo"]);
+  warnOfIncludedCrates(draft, join(top, name));
+}
+
+/** Cargo takes each directory that `members = ["*"]` matches for a crate. */
+async function keepOutOfWorkspace({ files }: Draft, names: readonly string[]): Promise<void> {
+  const place = join(files.top, "Cargo.toml");
+  const text = textOf(files.places.get(place));
+  const members = textsOf(valueAt(parse(text), ["workspace", "members"]));
+  const matched = names.filter((name) => members.some((each) => new Glob(each).matches(name)));
+  if (matched.length === 0) return;
+  const { TomlEditor } = await import("../../core/files/toml-edit/editor.ts");
+  const manifest = new TomlEditor(text, place);
+  for (const name of matched) manifest.append(["workspace", "exclude"], name);
+  files.places.set(place, { data: manifest.text });
+}
+
+/** A glob that starts at the top finds more in the sdist than it did in the checkout. */
+function warnOfIncludedCrates({ root, files, plan, context }: Draft, directory: string): void {
+  const isForWheel = ({ formats }: FilePattern): boolean => formats.includes("wheel");
+  const excluded = new PatternList(
+    plan.tree.exclude.filter(isForWheel).map((each) => each.pattern),
+  );
+  const paths = [...files.places.keys()]
+    .filter((place) => isInside(directory, place))
+    .map((place) => relativePosix(root, place));
+  for (const { pattern, location } of plan.tree.include.filter(isForWheel)) {
+    const glob = new Glob(pattern);
+    const found = paths.find((path) => glob.matches(path) && !excluded.match(path, false));
+    if (found === undefined) continue;
+    const exclusion = `{ path = "${relativePosix(root, directory)}/**", format = "wheel" }`;
+    warnerOf(context)(
+      `a wheel built from this sdist will hold vendored files, such as ${quote(found)}`,
+      {
+        location,
+        help: `narrow the pattern, or add ${quote(exclusion)} to \`exclude\``,
+      },
+    );
+  }
 }
 
 interface CargoPackage {

@@ -16,6 +16,7 @@ import {
   pyproject,
   read,
   requestFor,
+  sdistAndWarnings,
   sdistFiles,
   unpackedSdist,
 } from "../../support/sdist.ts";
@@ -74,4 +75,33 @@ test("with no dependencies there is nothing to vendor, and with no lock file it 
   t.deepEqual(await sdistFiles(withTool(VENDOR)), list("Cargo.toml src/main.rs"));
   const unlocked = withTool(`${VENDOR}\nexclude = ["Cargo.lock"]`);
   t.regex(await refusalOf(() => sdistFiles(unlocked)), /cannot be vendored without `Cargo.lock`/);
+});
+
+test("the vendored crates are no workspace members, and go into no wheel unannounced", async (t) => {
+  const near = gitCrate("near");
+  const root = writeFiles(scratchDirectory(), {
+    "Cargo.toml": '[workspace]\nmembers = ["*"]\nresolver = "2"',
+    ...binaryCrate("py", `[dependencies]\n${near.line}`),
+  });
+  const sdistWith = (more) => {
+    const text = pyproject(`version = "1.0"\n${VENDOR}\ninclude = ["../**/*.rs"]\n${more}`);
+    writeFiles(root, { "py/pyproject.toml": text });
+    return sdistAndWarnings(join(root, "py"), { env: emptyCargoHome() });
+  };
+  const { top, warnings } = await sdistWith("");
+  t.notThrows(() => cargo(top, "metadata --frozen"));
+  t.regex(warnings.join(), /vendored files, such as `..\/vendor\/near-1.0.0\/src\/lib.rs`/);
+  const mended = await sdistWith('exclude = [{ path = "../vendor/**", format = "wheel" }]');
+  t.deepEqual(mended.warnings, []);
+});
+
+test("a `.cargo/config` with only an alias does not hide the vendored crates", async (t) => {
+  const near = gitCrate("near");
+  const files = {
+    ...binaryCrate(".", `[dependencies]\n${near.line}`),
+    ".cargo/config": 'alias.m = "metadata"',
+  };
+  const top = await unpackedSdist(makeProject({ tool: VENDOR, files }), { env: emptyCargoHome() });
+  rmSync(near.root, { recursive: true });
+  t.notThrows(() => cargo(top, "m --frozen"));
 });
