@@ -29,15 +29,12 @@ const meson: ToolDialect = async ({ root, readText, hasProjectTable, pyproject }
   const takesFiles = !hasProjectTable || dynamic.includes("license-files");
   // meson-python looks for no licence file by its name.
   const noFiles = computedSource("meson", { file }, () => []);
-  const [files = { field: "license-files", sources: [noFiles], undeclared: true } as const] = rule(
-    "license-files",
-    takesFiles ? named("license_files") : undefined,
-  );
+  const [files] = rule("license-files", takesFiles ? named("license_files") : undefined);
   return [
     ...rule("version", named("version")),
     ...rule("license", named("license")),
     ...(hasProjectTable ? [] : rule("name", call[0])),
-    files,
+    files ?? { field: "license-files", sources: [noFiles], undeclared: true },
   ];
 };
 
@@ -45,7 +42,7 @@ export default meson;
 
 function sourceOf(field: Field, code: string, location: Location): Source {
   const isList = field.startsWith("license") && code.startsWith("[");
-  const inFiles = /^files\((.*)\)$/.exec(code)?.[1];
+  const inFiles = field === "version" ? /^files\((.*)\)$/.exec(code)?.[1] : undefined;
   const items = inFiles ?? (isList ? code.slice(1, -1) : code);
   const texts = STRINGS.test(items) ? items.split("'").filter((_, index) => index % 2 === 1) : [];
   const [first] = texts;

@@ -41,8 +41,8 @@ const MAPPINGS: Partial<Record<Field, Mapping>> = {
     convert: ([text, type = "text/x-rst"]) => text && { text, "content-type": type },
   },
   license: {
-    keywords: ["license_expression", "license"],
-    convert: ([expression, text]) => expression ?? { text },
+    keywords: ["license_expression", "licence", "license"],
+    convert: ([expression, british, text]) => expression ?? { text: british ?? text },
   },
   "license-files": {
     keywords: ["license_files", "license_file"],
@@ -54,10 +54,7 @@ const MAPPINGS: Partial<Record<Field, Mapping>> = {
   classifiers: { keywords: ["classifiers"], convert: ([value]) => itemsOf(value, "\n") },
   urls: {
     keywords: ["url", "download_url", "project_urls"],
-    convert: ([Homepage, Download, others]) => {
-      const all = Object.entries({ Homepage, Download, ...(others as Table) });
-      return Object.fromEntries(all.filter(([, url]) => url !== undefined));
-    },
+    convert: urls,
   },
   dependencies: {
     keywords: ["install_requires", CONDITIONAL],
@@ -108,6 +105,18 @@ function summary(value: unknown, context: Context): unknown {
     });
   }
   return first;
+}
+
+/** Where `project_urls` gives the usual label to another address, the header's name is the label. */
+function urls([home, download, given]: unknown[]): Table {
+  const others = { ...(given as Table) };
+  const entry = (url: unknown, label: string, header: string) =>
+    url === undefined ? {} : { [(others[label] ?? url) === url ? label : header]: url };
+  return {
+    ...entry(home, "Homepage", "Home-page"),
+    ...entry(download, "Download", "Download-URL"),
+    ...others,
+  };
 }
 
 function people([names = "", addresses = ""]: unknown[]): unknown {

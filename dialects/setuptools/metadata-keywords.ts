@@ -33,8 +33,10 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
     for (const keyword of covered) keywords.set(keyword, unknownSource(call?.cause, hidden));
   }
   for (const [keyword, argument] of call?.keywords ?? []) {
-    const name = keyword === "licence" ? "license" : keyword;
-    if (!isEmpty(argument.value)) keywords.set(name, argumentSource(argument));
+    // An empty list of licence files switches the search for them off.
+    const asksForNone =
+      keyword === "license_files" && Array.isArray(argument.value) && !keywords.has(keyword);
+    if (!isEmpty(argument.value) || asksForNone) keywords.set(keyword, argumentSource(argument));
   }
   const extras = call?.keywords.get("extras_require");
   const conditional =

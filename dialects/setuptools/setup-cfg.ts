@@ -37,7 +37,8 @@ export class SetupCfg {
     );
     for (const [key, option] of [...optionsOf(this.#config, "metadata"), ...options]) {
       const keyword = ALIASES.get(key) ?? key;
-      if (option.raw === "" || keywords.has(keyword)) continue;
+      const isUnset = option.raw === "" && keyword !== "license_files";
+      if (isUnset || keywords.has(keyword)) continue;
       keywords.set(keyword, await sourceOf(keyword, option, directories));
     }
 

@@ -10,9 +10,18 @@ import { unknownSource } from "./unknowns.ts";
 /** The commands that a build frontend runs, which `[aliases]` can give other options. */
 const COMMANDS = ["egg_info", "dist_info", "sdist", "bdist_wheel"];
 
+const VARIABLE = String.raw`(?:\w*PRETEND_VERSION\w*|PBR_VERSION|DIST_EXTRA_CONFIG)`;
+
 /** Ways past `setup()`'s arguments: a flag, a command's or a distribution's attribute, a variable. */
-const SETS_VERSION =
-  /^[^#\n]*(?:--tag-(?:build|date)|["']egg_info["']\s*,\s*["']-[bd]|\bDistributionMetadata\.\w+\s*=[^=]|\.(?:tag_build|tag_date|metadata\.version)\s*\+?=[^=]|environ(?:\[|\.setdefault\()["'](?:\w*PRETEND_VERSION\w*|PBR_VERSION|DIST_EXTRA_CONFIG)["'](?:\]\s*=[^=]|,))/m;
+const WAYS = [
+  "--tag-(?:build|date)",
+  String.raw`\b(?:argv|script_args)\b.*\begg_info["', ]+-[bd]`,
+  String.raw`\.(?:tag_build|tag_date|metadata\.version)\s*\+?=[^=]`,
+  String.raw`\bDistributionMetadata\.\w+\s*=[^=]`,
+  String.raw`environ\[["']${VARIABLE}["']\]\s*=[^=]`,
+  String.raw`environ\.(?:setdefault|update)\([^)]*\b${VARIABLE}\b`,
+];
+const SETS_VERSION = new RegExp(String.raw`^[^#\n]*(?:${WAYS.join("|")})`, "m");
 
 /** `version` with the tag, unless it already ends in that. */
 export async function taggedVersion(version: Source, project: ToolContext): Promise<Source> {

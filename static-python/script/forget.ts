@@ -235,7 +235,7 @@ class Forgetting {
       ) {
         const name = tokens[last + 2]?.text ?? "";
         if (/^[-+]?=$/.test(tokens[last + 3]?.text ?? "") && tokens[first]?.depth === 0) {
-          this.#frame.module.interpreter.script?.reassigned.set(`${value}.${name}`, doubt());
+          this.#frame.module.interpreter.script?.reassigned.set(name, doubt());
           return true;
         }
         inner = await value.exported(name).catch(() => undefined);
@@ -243,6 +243,10 @@ class Forgetting {
       } else break;
       if (inner === undefined) return false;
       value = inner;
+    }
+    if (typeName(value) === "module" && tokens[first - 2]?.text === "setattr") {
+      const name = tokens[last + 2]?.text.slice(1, -1) ?? "";
+      this.#frame.module.interpreter.script?.reassigned.set(name, doubt());
     }
     const isCalled = ["(", "."].includes(tokens[last + 1]?.text ?? "");
     if (value instanceof Container && isOnlyRead(tokens, first, last)) {

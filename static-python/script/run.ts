@@ -31,7 +31,7 @@ export async function runScript(
   globals.bind("__doc__", null);
 
   const globalsOf = (module: Namespace) => async (name: string) => {
-    const doubt = interpreter.script?.reassigned.get(`${module}.${name}`);
+    const doubt = interpreter.script?.reassigned.get(name);
     if (doubt !== undefined) throw doubt;
     const value = await module.exported(name);
     await checkInterference(interpreter);

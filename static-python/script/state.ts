@@ -47,7 +47,7 @@ export class ScriptState {
   readonly definitions = new WeakMap<object, Definition>();
   /** The files that the script writes, by their paths in the project. */
   readonly written = new Map<string, Uncertain>();
-  /** The globals of the project's modules that the script assigns to, as `module.name`. */
+  /** The names that the script assigns to in a module of the project. Others may import them. */
   readonly reassigned = new Map<string, Uncertain>();
   /** Set once any file, or the working directory, may have changed. */
   filesDoubt: Uncertain | undefined;

@@ -65,12 +65,18 @@ test("`licence` is `license`, and `version=None` is no version", async (t) => {
   t.like((await resolveDemo(root)).project, { version: "1.2", license: { text: "Mine" } });
 });
 
-test("a script that rewrites setup.cfg, or a module's global, is refused", async (t) => {
+test("a script that rewrites setup.cfg, a module's global or a plugin's variable is refused", async (t) => {
   for (const [before, cause] of [
     ['V = "1"\nopen("setup.cfg", "w").write("[egg_info]")', /itself writes `setup\.cfg`/],
     ['import facts\nfacts.V += ".1"\nfrom facts import V', /`facts` may be changed here/],
+    ['import facts\nsetattr(facts, "V", "2")\nfrom front import V', /`facts` may be changed here/],
+    ['V = "1"\nimport os\nos.environ.update(PBR_VERSION="7")', /may change the version here/],
   ]) {
-    const files = { ...script('name="demo", version=V', before), "facts.py": 'V = "1"' };
+    const files = {
+      ...script('name="demo", version=V', before),
+      "facts.py": 'V = "1"',
+      "front.py": "from facts import V",
+    };
     t.regex(await failureOf(withoutGit(files)), cause);
   }
 });
@@ -88,4 +94,27 @@ test("setuptools-scm lists the tracked files wherever it is required", async (t)
   t.true(await lists(script('setup_requires=["setuptools_scm"]')));
   t.true(await lists(cfg("[options]\nsetup_requires = setuptools-scm")));
   t.false(await lists(script('tests_require=["setuptools_scm"]')));
+});
+
+test("`url` is kept beside another Homepage", async (t) => {
+  const urlsWith = async (other) => {
+    const args = `version="1", url="https://a.example", project_urls={"Homepage": "${other}"}`;
+    return (await resolveDemo(withoutGit({ ...cfg(""), ...script(args) }))).project.urls;
+  };
+  t.deepEqual(await urlsWith("https://a.example"), { Homepage: "https://a.example" });
+  t.deepEqual(await urlsWith("https://b.example"), {
+    "Home-page": "https://a.example",
+    Homepage: "https://b.example",
+  });
+});
+
+test("an empty `license_files` means none", async (t) => {
+  for (const [files, expected] of [
+    [{ ...cfg("version = 1"), ...script("license_files=None") }, ["LICENSE"]],
+    [{ ...cfg("version = 1"), ...script("license_files=[]") }, []],
+    [cfg("version = 1\nlicense_files ="), []],
+  ]) {
+    const { project } = await resolveDemo(withoutGit({ ...files, LICENSE: "terms" }));
+    t.deepEqual(project["license-files"] ?? [], expected);
+  }
 });

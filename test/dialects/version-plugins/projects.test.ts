@@ -214,5 +214,5 @@ test("meson-python's licence comes from project(), and no file is found by its n
   t.deepEqual(await projectOf(both, ["version"]), [undefined, []]);
   t.deepEqual(await projectOf(both, ["version", "license", "license-files"]), ["MIT", ["A", "B"]]);
   t.deepEqual(await projectOf("license: 'MIT'", false), ["MIT", []]);
-  t.deepEqual(await projectOf("license_files: files('A')", false), [undefined, ["A"]]);
+  t.deepEqual(await projectOf("license_files: 'A'", false), [undefined, ["A"]]);
 });
