@@ -89,7 +89,8 @@ export function nodeCommand(name, args, cwd) {
 /** Variables with which an isolated build finds either backend, and asks no index while it is timed. */
 export function isolatedEnvironment() {
   const directory = join(HOME, "wheels");
-  if (!existsSync(directory)) succeed(tool("pip"), ["download", "--dest", directory, "maturin"]);
+  if (!existsSync(directory))
+    succeed(tool("pip"), ["download", "--dest", directory, "maturin", "tomli"]);
   return {
     ...SHARED_ENVIRONMENT,
     ...frontendEnvironment(directory),

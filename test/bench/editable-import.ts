@@ -45,7 +45,7 @@ export function editableImport(runs) {
     rebuilding,
     importing("plain editable", "dynameta", develop()),
     importing("maturin's hook", "maturin", (run, venv) => {
-      run(tool("pip"), "--python", venv.python, "install", "maturin", "maturin-import-hook");
+      run(tool("pip"), "--python", venv.python, "install", "pip", "maturin", "maturin-import-hook");
       run("maturin", "develop", "--uv");
       run(venv.python, "-m", "maturin_import_hook", "site", "install");
     }),

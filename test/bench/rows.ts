@@ -79,11 +79,14 @@ const PREPARE = "prepare_metadata_for_build_wheel";
 
 function singleCrateSdist(runs) {
   const { commands } = againstBackends("build_sdist", projects.pyo3Project, { maturin: 0.6 }, 1);
-  const timings = measure([...commands, withoutCodeCache(commands[0])], runs);
-  const [ours, theirs, uncached] = timings.map(({ median }) => median);
+  const [warm] = commands;
+  // The output folder starts each run empty.
+  const env = { ...warm.env, XDG_CACHE_HOME: warm.output, DYNAMETA_CACHE_DIR: warm.output };
+  const timings = measure([...commands, { ...warm, name: "cold code cache", env }], runs);
+  const [ours, theirs, cold] = timings.map(({ median }) => median);
   const targets = [
     { what: "time / maturin", value: ours / theirs, limit: 0.6 },
-    { what: "with no code cache, time / maturin", value: uncached / theirs, limit: 0.75 },
+    { what: "with a cold code cache, time / maturin", value: cold / theirs, limit: 0.75 },
   ];
   return { timings, targets };
 }
