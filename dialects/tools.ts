@@ -83,8 +83,10 @@ function wrappedBuilder(pyproject: TomlDocument): string | undefined {
 }
 
 /** A project that has come to us from such a tool still has its table, and keeps its metadata. */
-export function omitsLicenseText(pyproject: TomlDocument): boolean {
+export function omitsLicenseText(pyproject: TomlDocument, key: "file" | "text"): boolean {
   const builder = pyproject.get("build-system", "build-backend") && namedBuilder(pyproject);
+  // With no file to name instead, that would be a loss, which we do not repeat in our own builds.
+  if (key === "text") return TOOLS.some((tool) => tool.name === builder && tool.dropsLicenseText);
   return TOOLS.filter((tool) => tool.omitsLicenseText).some(({ name }) =>
     builder === "dynameta" ? hasTool({ pyproject }, name) : builder === name,
   );

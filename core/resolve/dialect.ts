@@ -59,8 +59,8 @@ export interface Registry {
   load(specifier: string, context: LoadContext): Promise<AnyProvider>;
   /** The dialects that apply to a project, in order of precedence. */
   dialects(context: DialectContext): Promise<Dialect[]>;
-  /** Whether the project's backend reads `license.file` as a `License-File` alone, as PEP 639 allows. */
-  omitsLicenseText(pyproject: TomlDocument): boolean;
+  /** Whether the project's backend writes no `License` for this key of the `license` table. */
+  omitsLicenseText(pyproject: TomlDocument, key: "file" | "text"): boolean;
   /** Whether the project's backend passes over a `license-files` pattern that matches no file. */
   allowsUnmatchedLicenseFiles?(pyproject: TomlDocument): boolean;
   /** Directories above `root` whose files belong to the project too. */

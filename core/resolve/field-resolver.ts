@@ -127,8 +127,9 @@ export class FieldResolver {
     const { files, pyproject } = opened;
     const mayMatchNothing = registry.allowsUnmatchedLicenseFiles?.(pyproject);
     const value = await validateField(field, raw, { files, isImplied: false, mayMatchNothing });
-    const isLicenseFile = field === "license" && raw.child("file").value !== undefined;
-    const isOmitted = isLicenseFile && registry.omitsLicenseText(pyproject);
+    const keys = field === "license" ? (["file", "text"] as const) : [];
+    const key = keys.find((each) => raw.child(each).value !== undefined);
+    const isOmitted = key !== undefined && registry.omitsLicenseText(pyproject, key);
     return fixedContribution(isOmitted ? undefined : value, {
       field,
       source: "static",

@@ -6,6 +6,7 @@ export const flit: Tool = {
   requirement: "flit-core",
   readBy: ["flit"],
   omitsLicenseText: true,
+  dropsLicenseText: true,
   applies: (context) => context.builder === "flit" || hasTool(context, "flit"),
   load: () => import("./dialect.ts"),
 };

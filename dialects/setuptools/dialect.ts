@@ -4,6 +4,7 @@ import { warnOfDepartures } from "./departures.ts";
 import type { Keywords } from "./directives.ts";
 import { tableKeywords } from "./dynamic-table.ts";
 import { rulesFromKeywords } from "./fields.ts";
+import { leftoverRules } from "./leftovers.ts";
 import { hasSetupFiles } from "./project.ts";
 import { taggedVersion, versionTag } from "./version-tag.ts";
 
@@ -38,7 +39,7 @@ export async function setuptoolsRules(
       });
     }
   }
-  return rulesFromKeywords(keywords, context);
+  return [...rulesFromKeywords(keywords, context), ...(await leftoverRules(context))];
 }
 
 export default setuptoolsRules;

@@ -108,7 +108,7 @@ function summary(value: unknown, context: Context): unknown {
 }
 
 /** Where `project_urls` gives the usual label to another address, the header's name is the label. */
-function urls([home, download, given]: unknown[]): Table {
+export function urls([home, download, given]: unknown[]): Table {
   const others = { ...(given as Table) };
   const entry = (url: unknown, label: string, header: string) =>
     url === undefined ? {} : { [(others[label] ?? url) === url ? label : header]: url };

@@ -52,10 +52,12 @@ export async function versionTag(context: ToolContext): Promise<Source | undefin
   if (alias !== undefined) return needsRunningSource("this alias of setuptools", alias.location);
   // setuptools passes over `[tool.distutils]` in a file that has nothing else for it.
   const readsTable = context.hasProjectTable || hasTool(context, "setuptools");
-  const option = (name: string) =>
-    readsTable
-      ? project.commandOption("egg_info", name)
-      : project.legacyCommandOption("egg_info", name);
+  const option = (name: string, command = "egg_info") =>
+    readsTable ? project.commandOption(command, name) : project.legacyCommandOption(command, name);
+  const other = (await option("tag_build", "dist_info")) ?? (await option("tag_date", "dist_info"));
+  if (other?.value && !(other.value instanceof Error)) {
+    return needsRunningSource("setuptools, whose `dist_info` tags the version", other.location);
+  }
   const date = await option("tag_date");
   const tag = await option("tag_build");
   if (date?.value instanceof Error) return tagSource(date);

@@ -27,6 +27,8 @@ export interface Tool {
   readonly readBy?: readonly string[];
   /** For `license = { file = ... }` it writes a `License-File`, and no `License`. */
   readonly omitsLicenseText?: boolean;
+  /** For `license = { text = ... }` it writes nothing at all. */
+  readonly dropsLicenseText?: boolean;
   /** It accepts a pattern in `license-files` that matches nothing. */
   readonly allowsUnmatchedLicenseFiles?: boolean;
   applies(context: ToolContext): boolean | Promise<boolean>;

@@ -89,3 +89,12 @@ test("flit and maturin name `license.file`, and leave its text out", async (t) =
     t.deepEqual([project.license, project["license-files"]], [license, ["TERMS"]]);
   }
 });
+
+test("flit writes nothing for `license.text`, and a project that switches to us gets it", async (t) => {
+  const licenseUnder = async (backend) => {
+    const spec = { backend, tool: "[tool.flit]", project: 'license.text = "BSD"' };
+    return (await resolveDemo(spec)).project.license;
+  };
+  t.is(await licenseUnder("flit_core.buildapi"), undefined);
+  t.deepEqual(await licenseUnder("dynameta"), { text: "BSD" });
+});

@@ -12,20 +12,26 @@ const script = (args, before = "") => ({
 const cfg = (lines) => ({ "setup.cfg": `[metadata]\nname = demo\n${lines}` });
 const warningsOf = async (spec) => rendered((await resolveDemo(spec)).warnings);
 
-test("an argument that setuptools would publish beside [project] is warned of", async (t) => {
-  const urls = 'urls.Docs = "https://example.org/docs"';
+test("an argument that setuptools publishes beside [project] is added, or else warned of", async (t) => {
+  const [Homepage, Docs] = ["https://example.org", "https://example.org/docs"];
+  const urls = `urls.Docs = "${Docs}"`;
   const named = 'authors = [{ name = "B" }]';
-  for (const [project, files, expected] of [
-    [urls, script('url="https://example.org"'), /would publish `url`.*setup\.py:3/s],
-    ["", script("download_url=link()"), /would publish `download_url`/],
-    ["", cfg("home-page = https://example.org"), /would publish `url`.*setup\.cfg:3/s],
-    [named, script('author_email="a@example.org"'), /would publish `author_email`/],
-    ["", script('maintainer="A"'), /would publish `maintainer`/],
-    [named, script('author="A"'), /^$/],
-    [urls, script('url="https://example.org/docs"'), /^$/],
+  const email = "a@example.org";
+  for (const [project, files, field, expected] of [
+    [urls, script(`url="${Homepage}"`), "urls", { Homepage, Docs }],
+    ["", cfg(`home-page = ${Homepage}`), "urls", { Homepage }],
+    [named, script(`author_email="${email}"`), "authors", [{ name: "B" }, { email }]],
+    ["", script('maintainer="A"'), "maintainers", [{ name: "A" }]],
+    [named, script('author="A"'), "authors", [{ name: "B" }]],
+    [urls, script(`url="${Docs}"`), "urls", { Docs }],
   ]) {
-    t.regex(await warningsOf({ backend, project, files }), expected);
+    const resolved = await resolveDemo({ backend, project, files });
+    t.deepEqual([resolved.project[field], resolved.warnings], [expected, []]);
   }
+  const files = script("download_url=link()");
+  t.regex(await warningsOf({ backend, files }), /would publish `download_url`.*setup\.py:3/s);
+  const ours = await resolveDemo({ files: script(`url="${Homepage}"`) });
+  t.is(ours.project.urls, undefined);
 });
 
 test("a class that writes the metadata is warned of, wherever it is named", async (t) => {
@@ -117,4 +123,12 @@ test("an empty `license_files` means none", async (t) => {
     const { project } = await resolveDemo(withoutGit({ ...files, LICENSE: "terms" }));
     t.deepEqual(project["license-files"] ?? [], expected);
   }
+});
+
+test("a tag for dist_info alone is refused", async (t) => {
+  const files = cfg("version = 1\n[dist_info]\ntag_build = dev");
+  t.regex(
+    await failureOf({ backend, dynamic: ["version"], files }),
+    /`dist_info` tags the version/,
+  );
 });
