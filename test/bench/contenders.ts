@@ -89,8 +89,12 @@ export function nodeCommand(name, args, cwd) {
 /** Variables with which an isolated build finds either backend, and asks no index while it is timed. */
 export function isolatedEnvironment() {
   const directory = join(HOME, "wheels");
-  if (!existsSync(directory))
-    succeed(tool("pip"), ["download", "--dest", directory, "maturin", "tomli"]);
+  if (!existsSync(directory)) {
+    const download = (...args) => succeed(tool("pip"), ["download", "--dest", directory, ...args]);
+    download("maturin");
+    // maturin needs it before Python 3.11, and only its pure wheel serves every Python.
+    download("--implementation=py", "--only-binary=:all:", "tomli");
+  }
   return {
     ...SHARED_ENVIRONMENT,
     ...frontendEnvironment(directory),
