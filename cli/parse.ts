@@ -1,4 +1,4 @@
-import { parseArgs } from "node:util";
+import util from "node:util";
 import { suggest } from "../core/diagnostics/suggest.ts";
 import { Arguments, type Command, UsageError } from "./command.ts";
 
@@ -12,7 +12,7 @@ export function parseArguments(argv: readonly string[], known: Command["options"
       { type: value === undefined ? "boolean" : "string", ...(short && { short }) } as const,
     ]),
   );
-  const { positionals, tokens } = parseArgs({
+  const { positionals, tokens } = util.parseArgs({
     args: [...argv],
     options,
     strict: false,

@@ -1,4 +1,5 @@
-import { type ParseArgsConfig, parseArgs } from "node:util";
+// Naming `parseArgs` here would load it in every build.
+import util, { type ParseArgsConfig } from "node:util";
 import { DynametaError, messageOf, quote } from "../../core/diagnostics/diagnostic.ts";
 import { COMPRESSION_METHODS } from "../archive/compression.ts";
 import type { BuildRequest } from "../request.ts";
@@ -120,7 +121,7 @@ export function parseFlags(words: readonly string[]): BuildFlags {
   }
   const end = words.includes("--") ? words.indexOf("--") : words.length;
   const args = inPlainForm(words.slice(0, end));
-  const { "no-strip": keepsSymbols, ...values } = parseArgs({ args, options }).values;
+  const { "no-strip": keepsSymbols, ...values } = util.parseArgs({ args, options }).values;
   for (const [name, { choices }] of Object.entries<Flag>(WHEEL_FLAGS)) {
     const value = values[name];
     if (typeof value !== "string" || choices?.includes(value) !== false) continue;
