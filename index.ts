@@ -56,7 +56,7 @@ export async function resolveProject(
   path = ".",
   options: ExportOptions = {},
 ): Promise<ResolvedProject | PartialProject> {
-  const { inspectPath } = await import("./backend/inspect.ts");
+  const { inspectPath } = await import("./backend/inspect/path.ts");
   const onWarning = (warning: Diagnostic) => options.onWarning?.(inLibraryWording(warning));
   const resolved = await withLibraryWording(inspectPath(path, { ...options, onWarning }));
   return { ...resolved, warnings: resolved.warnings.map(inLibraryWording) };

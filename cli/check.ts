@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { isArchive, surveyForExport } from "../backend/inspect.ts";
-import type { Verdict } from "../backend/inspect-upload.ts";
+import { isArchive, surveyForExport } from "../backend/inspect/path.ts";
+import type { Verdict } from "../backend/inspect/upload.ts";
 import { distinct, faultsOf } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import type { Diagnostic } from "../core/diagnostics/diagnostic.ts";
@@ -51,7 +51,7 @@ export default {
 
 async function review(path: string, options: ExportOptions, args: Arguments): Promise<Verdict> {
   if (isArchive(path)) {
-    return (await import("../backend/inspect-upload.ts")).reviewUpload(resolve(path));
+    return (await import("../backend/inspect/upload.ts")).reviewUpload(resolve(path));
   }
   const opened = await openAsBuildWould(path, options);
   const survey = await surveyForExport(opened, options);

@@ -1,5 +1,5 @@
 import type { OverrideMatch } from "../backend/config/overrides/match.ts";
-import { surveyForExport } from "../backend/inspect.ts";
+import { surveyForExport } from "../backend/inspect/path.ts";
 import { distinct } from "../core/diagnostics/collect.ts";
 import { printDiagnostic, printResult, resultPainter } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";

@@ -1,4 +1,4 @@
-import { inspectPath } from "../backend/inspect.ts";
+import { inspectPath } from "../backend/inspect/path.ts";
 import { diagnosticsOf, printDiagnostic, printResult } from "../core/diagnostics/console.ts";
 import { formatLocation } from "../core/diagnostics/render.ts";
 import { isTable } from "../core/files/toml.ts";

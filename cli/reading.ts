@@ -31,7 +31,7 @@ export function resolveOptions(args: Arguments): ExportOptions {
 export async function projectPaths(args: Arguments): Promise<readonly string[]> {
   const paths = args.positionals.length > 0 ? args.positionals : ["."];
   if (!args.has("recursive")) return paths;
-  const { findProjects } = await import("../backend/inspect-folders.ts");
+  const { findProjects } = await import("../backend/inspect/folders.ts");
   const warn: Warn = (message, details) =>
     printDiagnostic({ severity: "warning", message, ...details });
   const found: string[] = [];

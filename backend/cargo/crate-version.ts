@@ -15,7 +15,7 @@ import type { WrapperJob } from "./wrapper.ts";
  */
 export async function versionedCrates(context: CompileContext): Promise<WrapperJob["versioned"]> {
   if (context.settings["crate-version"] !== "project") return undefined;
-  const manifests = new (await import("../sdist/manifests.ts")).Manifests();
+  const manifests = new (await import("./manifests.ts")).Manifests();
   const inherits = (crate: TomlDocument) => crate.get("package", "version", "workspace") === true;
   const own = context.crates.map(({ manifest }) => manifests.read(manifest));
   const reached = new Set(own.filter(inherits));

@@ -1,11 +1,11 @@
 import { dirname, join } from "node:path";
 import { isTable, type KeyPath, type TomlDocument } from "../../core/files/toml.ts";
+import { keysBelow } from "../../core/files/toml-data.ts";
 import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
+import { dependencyKeys, Manifests } from "../cargo/manifests.ts";
 import { textsOf } from "../config/crate.ts";
 import type { Changes } from "../edit/changes.ts";
 import { findCrates } from "../sdist/crates.ts";
-import { dependencyKeys, Manifests } from "../sdist/manifests.ts";
-import { keysBelow } from "../sdist/toml-data.ts";
 
 const OWN_VERSION = ["package", "version"];
 const SHARED_VERSION = ["workspace", "package", "version"];

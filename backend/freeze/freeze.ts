@@ -32,7 +32,7 @@ export async function planFreeze(
     ...options,
     askBackend: request.askBackend,
     callBackend: async (opened, warn) =>
-      (await import("../ask/ask-backend.ts")).askBackend(opened, options, warn),
+      (await import("../inspect/ask-backend.ts")).askBackend(opened, options, warn),
   };
   const open = request.noExec ? openProject : openForBuild;
   const project = await resolveForBuild(open(request.path), asking);

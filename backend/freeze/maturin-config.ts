@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { isTable, type Table, valueAt } from "../../core/files/toml.ts";
-import { textsIn } from "../sdist/toml-data.ts";
+import { textsIn } from "../../core/files/toml-data.ts";
 import type { SdistTree } from "./sdist-tree.ts";
 
 /** The tables that say where crates come from, and those of their keys that hold a path. */

@@ -5,6 +5,7 @@ import { ancestorsOf, isInside, relativePosix, statIfExists } from "../../core/f
 import { readTextFile } from "../../core/files/project-files.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
+import { Manifests } from "../cargo/manifests.ts";
 import type { BuildPlan } from "../config/build-plan.ts";
 import { usesPyo3 } from "../config/crate.ts";
 import type { BuildContext } from "../request.ts";
@@ -17,7 +18,6 @@ import type { CarriedConfig } from "./cargo-config.ts";
 import { addRustInputs, crateFiles, namedDescriptions } from "./crate-files.ts";
 import { type Crates, findCrates, lockFileOf } from "./crates.ts";
 import { type Draft, SdistFiles } from "./files.ts";
-import { Manifests } from "./manifests.ts";
 import { compiledRoots, declaredRoots, loadedRoots } from "./targets.ts";
 import { checkSpelling, checkWrittenPaths } from "./written-paths.ts";
 

@@ -2,8 +2,8 @@ import { dirname, join } from "node:path";
 import { Glob } from "../../core/files/glob.ts";
 import { isInside } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
+import type { Manifests } from "../cargo/manifests.ts";
 import { textsOf } from "../config/crate.ts";
-import type { Manifests } from "./manifests.ts";
 import { hasExecutable } from "./targets.ts";
 
 export interface Crates {

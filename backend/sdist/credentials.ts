@@ -3,9 +3,9 @@ import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { attempt, relativePosix } from "../../core/files/paths.ts";
 import { readTextFile } from "../../core/files/project-files.ts";
 import { type KeyPath, TomlDocument, valueAt } from "../../core/files/toml.ts";
+import { deleteAt, textsIn } from "../../core/files/toml-data.ts";
 import type { Entry } from "../archive/entry.ts";
 import type { ProjectTree } from "../tree/walk.ts";
-import { deleteAt, textsIn } from "./toml-data.ts";
 
 const SECRET_KEY =
   /^(registry|registries\..+)\.(token|secret-key)$|^env\.CARGO_REGISTR\w+_(TOKEN|SECRET_KEY)\b/;

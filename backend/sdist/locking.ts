@@ -7,15 +7,15 @@ import { quote } from "../../core/diagnostics/diagnostic.ts";
 import { attempt, relativePosix } from "../../core/files/paths.ts";
 import { readTextFile } from "../../core/files/project-files.ts";
 import { type KeyPath, type Table, type TomlDocument, valueAt } from "../../core/files/toml.ts";
+import { deleteAt, keysBelow } from "../../core/files/toml-data.ts";
 import { MissingProgramError } from "../../core/process/start.ts";
+import { DEPENDENCY_TABLES, DEV_TABLES, type Manifests } from "../cargo/manifests.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import { warnerOf } from "../request.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { type LockedPackage, LockFile } from "./lock-file.ts";
-import { DEPENDENCY_TABLES, DEV_TABLES, type Manifests } from "./manifests.ts";
 import { CargoFailure, Stage } from "./stage.ts";
-import { deleteAt, keysBelow } from "./toml-data.ts";
 
 const REWRITTEN =
   "# Rewritten for this sdist, without dependencies that its build does not need.\n";

@@ -12,8 +12,8 @@ import {
   statIfExists,
 } from "../../core/files/paths.ts";
 import type { KeyPath, TomlDocument } from "../../core/files/toml.ts";
+import { textsIn } from "../../core/files/toml-data.ts";
 import type { SdistFiles } from "./files.ts";
-import { textsIn } from "./toml-data.ts";
 
 /** Few files have such text, and the rest need no closer look. */
 const MAY_HAVE_ODD_PATH = /\.\.\/|\\|["'](\/|[a-z]:)/i;

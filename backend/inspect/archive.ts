@@ -1,22 +1,22 @@
 import { basename, dirname, join } from "node:path";
-import { faultsOf, throwIfAny } from "../core/diagnostics/collect.ts";
+import { faultsOf, throwIfAny } from "../../core/diagnostics/collect.ts";
 import {
   type Diagnostic,
   DynametaError,
   type Location,
   quote,
-} from "../core/diagnostics/diagnostic.ts";
-import { decodeText } from "../core/files/decode.ts";
-import { readCoreMetadata } from "../core/formats/core-metadata-reader.ts";
-import { LIMITS, limitError } from "../core/limits.ts";
-import { FIELDS, type Field, type ProjectTable } from "../core/project/fields.ts";
-import type { OpenedProject } from "../core/resolve/opened.ts";
-import type { ExportOptions, PartialProject } from "../core/resolve/resolved.ts";
-import { normalizeName } from "../core/standards/names.ts";
-import { openAlone, surveyProject } from "../dialects/resolve.ts";
-import { bytesOf, type Member } from "./archive/member.ts";
-import { sdistMembers, withUnpacked } from "./archive/unpack.ts";
-import { ENTRY_POINT_FIELDS, type EntryPoints, readEntryPoints } from "./inspect-entry-points.ts";
+} from "../../core/diagnostics/diagnostic.ts";
+import { decodeText } from "../../core/files/decode.ts";
+import { readCoreMetadata } from "../../core/formats/core-metadata-reader.ts";
+import { LIMITS, limitError } from "../../core/limits.ts";
+import { FIELDS, type Field, type ProjectTable } from "../../core/project/fields.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
+import type { ExportOptions, PartialProject } from "../../core/resolve/resolved.ts";
+import { normalizeName } from "../../core/standards/names.ts";
+import { openAlone, surveyProject } from "../../dialects/resolve.ts";
+import { bytesOf, type Member } from "../archive/member.ts";
+import { sdistMembers, withUnpacked } from "../archive/unpack.ts";
+import { ENTRY_POINT_FIELDS, type EntryPoints, readEntryPoints } from "./entry-points.ts";
 
 /** Resolves a project that lies in a folder. */
 type Inspect = (opened: OpenedProject, options: ExportOptions) => Promise<PartialProject>;
@@ -38,7 +38,7 @@ export function inspectArchive(
 }
 
 async function inspectWheel(archive: string): Promise<PartialProject> {
-  const { readZip } = await import("./archive/read-zip.ts");
+  const { readZip } = await import("../archive/read-zip.ts");
   const texts = await textsOf(
     archive,
     readZip(archive),

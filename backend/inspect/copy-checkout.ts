@@ -19,7 +19,7 @@ import { enclosingRoots } from "../../providers/boundary.ts";
 import { Repository } from "../../providers/git/repository.ts";
 import { isWorkTree } from "../../providers/git/work-tree.ts";
 import { remove } from "../cleanup.ts";
-import { isToolFolder } from "../inspect-folders.ts";
+import { isToolFolder } from "./folders.ts";
 
 type Filter = (path: string, isFolder: boolean) => boolean;
 

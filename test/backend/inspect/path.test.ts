@@ -1,12 +1,12 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import test from "ava";
-import { inspectPath } from "../../backend/inspect.ts";
-import { buildSdist } from "../../backend/sdist/build.ts";
-import { buildWheel } from "../../backend/wheel/build.ts";
-import { foreignArchives, refusalOf } from "../support/archives.ts";
-import { commitAll, makeProject } from "../support/project.ts";
-import { requestFor } from "../support/sdist.ts";
+import { inspectPath } from "../../../backend/inspect/path.ts";
+import { buildSdist } from "../../../backend/sdist/build.ts";
+import { buildWheel } from "../../../backend/wheel/build.ts";
+import { foreignArchives, refusalOf } from "../../support/archives.ts";
+import { commitAll, makeProject } from "../../support/project.ts";
+import { requestFor } from "../../support/sdist.ts";
 
 const pkgInfo = (version, rest = "") =>
   `Metadata-Version: ${version}\nName: old-demo\nVersion: 2.0\n${rest}`;

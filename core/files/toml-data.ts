@@ -1,4 +1,4 @@
-import { isTable, type KeyPath, type TomlDocument, valueAt } from "../../core/files/toml.ts";
+import { isTable, type KeyPath, type TomlDocument, valueAt } from "./toml.ts";
 
 export function keysBelow(document: TomlDocument, path: KeyPath): KeyPath[] {
   const table = document.get(...path);

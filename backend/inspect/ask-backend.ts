@@ -19,8 +19,8 @@ import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import type { ResolveOptions } from "../../core/resolve/resolved.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
-import { readEntryPoints } from "../inspect-entry-points.ts";
 import { copyCheckout } from "./copy-checkout.ts";
+import { readEntryPoints } from "./entry-points.ts";
 
 /** Variables that would let packages from outside into the isolated environment. */
 const LEAKING_VARIABLE = /^PYTHON(PATH|HOME|USERBASE)$/i;

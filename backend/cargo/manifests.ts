@@ -2,8 +2,8 @@ import { dirname, isAbsolute, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
 import { type KeyPath, TomlDocument } from "../../core/files/toml.ts";
+import { keysBelow } from "../../core/files/toml-data.ts";
 import { findWorkspaceManifest } from "../../providers/cargo/workspace.ts";
-import { keysBelow } from "./toml-data.ts";
 
 export const DEPENDENCY_TABLES = ["dependencies", "build-dependencies", "build_dependencies"];
 export const DEV_TABLES = ["dev-dependencies", "dev_dependencies"];

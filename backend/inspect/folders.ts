@@ -2,13 +2,13 @@
 
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { faultsOf } from "../core/diagnostics/collect.ts";
-import { DynametaError, quote, type Warn } from "../core/diagnostics/diagnostic.ts";
-import { isInside, readTextFile, statIfExists } from "../core/files/project-files.ts";
-import { TomlDocument } from "../core/files/toml.ts";
-import type { Environment } from "../core/resolve/provider.ts";
-import { Repository } from "../providers/git/repository.ts";
-import { findWorkTree } from "../providers/git/work-tree.ts";
+import { faultsOf } from "../../core/diagnostics/collect.ts";
+import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
+import { isInside, readTextFile, statIfExists } from "../../core/files/project-files.ts";
+import { TomlDocument } from "../../core/files/toml.ts";
+import type { Environment } from "../../core/resolve/provider.ts";
+import { Repository } from "../../providers/git/repository.ts";
+import { findWorkTree } from "../../providers/git/work-tree.ts";
 
 const TOOL_FOLDERS = ["node_modules", "site-packages", "__pypackages__", ".tox", ".nox", ".eggs"];
 

@@ -2,21 +2,21 @@
 
 import { statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { faultsOf } from "../core/diagnostics/collect.ts";
-import { type Diagnostic, DynametaError, quote } from "../core/diagnostics/diagnostic.ts";
-import { decodeText, lineAt } from "../core/files/decode.ts";
-import { ProjectFiles } from "../core/files/project-files.ts";
-import { projectOf } from "../core/formats/core-metadata-reader.ts";
-import { MetadataMessage } from "../core/formats/metadata-message.ts";
-import type { Field, ProjectTable } from "../core/project/fields.ts";
-import { RawValue } from "../core/project/raw-value.ts";
-import { validateField } from "../core/project/validate.ts";
-import { findRefusals } from "../core/pypi/field-rules.ts";
-import { type FileRefusal, findNameRefusals } from "../core/pypi/file-rules.ts";
-import { findHeaderRefusals } from "../core/pypi/header-rules.ts";
-import { bytesOf } from "./archive/member.ts";
-import { sdistMembers } from "./archive/unpack.ts";
-import { readEntryPoints } from "./inspect-entry-points.ts";
+import { faultsOf } from "../../core/diagnostics/collect.ts";
+import { type Diagnostic, DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { decodeText, lineAt } from "../../core/files/decode.ts";
+import { ProjectFiles } from "../../core/files/project-files.ts";
+import { projectOf } from "../../core/formats/core-metadata-reader.ts";
+import { MetadataMessage } from "../../core/formats/metadata-message.ts";
+import type { Field, ProjectTable } from "../../core/project/fields.ts";
+import { RawValue } from "../../core/project/raw-value.ts";
+import { validateField } from "../../core/project/validate.ts";
+import { findRefusals } from "../../core/pypi/field-rules.ts";
+import { type FileRefusal, findNameRefusals } from "../../core/pypi/file-rules.ts";
+import { findHeaderRefusals } from "../../core/pypi/header-rules.ts";
+import { bytesOf } from "../archive/member.ts";
+import { sdistMembers } from "../archive/unpack.ts";
+import { readEntryPoints } from "./entry-points.ts";
 
 const MIB = 2 ** 20;
 const USUAL_SIZE_LIMIT = 100 * MIB;
@@ -98,7 +98,7 @@ export async function reviewUpload(archive: string): Promise<Verdict> {
 async function readContents(archive: string): Promise<Contents> {
   const isWheel = /\.whl$/i.test(archive);
   const members = isWheel
-    ? (await import("./archive/read-zip.ts")).readZip(archive)
+    ? (await import("../archive/read-zip.ts")).readZip(archive)
     : sdistMembers(archive);
   let folder = isWheel ? `${basename(archive).split("-", 2).join("-")}.dist-info` : undefined;
   const paths = new Set<string>();

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, statSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import test from "ava";
-import { askBackend } from "../../../backend/ask/ask-backend.ts";
+import { askBackend } from "../../../backend/inspect/ask-backend.ts";
 import { findProgram } from "../../../core/process/find.ts";
 import { openProject } from "../../../dialects/resolve.ts";
 import { resolveProject } from "../../../index.ts";

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
-import { throwIfAny } from "../core/diagnostics/collect.ts";
-import { DynametaError, quote } from "../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../core/files/project-files.ts";
-import { fieldHelp, isField } from "../core/project/fields.ts";
-import type { OpenedProject } from "../core/resolve/opened.ts";
-import type { ExportOptions, PartialProject } from "../core/resolve/resolved.ts";
-import type { SessionOptions } from "../core/resolve/session.ts";
-import { summarize } from "../core/resolve/summary.ts";
-import { openProject, surveyProject } from "../dialects/resolve.ts";
+import { throwIfAny } from "../../core/diagnostics/collect.ts";
+import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
+import { statIfExists } from "../../core/files/project-files.ts";
+import { fieldHelp, isField } from "../../core/project/fields.ts";
+import type { OpenedProject } from "../../core/resolve/opened.ts";
+import type { ExportOptions, PartialProject } from "../../core/resolve/resolved.ts";
+import type { SessionOptions } from "../../core/resolve/session.ts";
+import { summarize } from "../../core/resolve/summary.ts";
+import { openProject, surveyProject } from "../../dialects/resolve.ts";
 
 /** The metadata of whatever `path` names. Only an archive pays for the code that reads one. */
 export async function inspectPath(
@@ -16,7 +16,7 @@ export async function inspectPath(
 ): Promise<PartialProject> {
   checkOptions(options);
   if (!isArchive(path)) return inspectProject(openProject(path), options);
-  const { inspectArchive } = await import("./inspect-archive.ts");
+  const { inspectArchive } = await import("./archive.ts");
   return inspectArchive(resolve(path), options, inspectProject);
 }
 
@@ -30,7 +30,7 @@ export function surveyForExport(
   options: ExportOptions,
 ): ReturnType<typeof surveyProject> {
   const callBackend: SessionOptions["callBackend"] = async (project, warn) =>
-    (await import("./ask/ask-backend.ts")).askBackend(project, options, warn);
+    (await import("./ask-backend.ts")).askBackend(project, options, warn);
   const all: SessionOptions = { ...options, callBackend };
   return surveyProject(opened, all);
 }

@@ -1,5 +1,5 @@
-import type { ProjectTable } from "../core/project/fields.ts";
-import { parseConfig } from "../static-python/configparser.ts";
+import type { ProjectTable } from "../../core/project/fields.ts";
+import { parseConfig } from "../../static-python/configparser.ts";
 
 export const ENTRY_POINT_FIELDS = ["scripts", "gui-scripts", "entry-points"] as const;
 
