@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { stringify } from "smol-toml";
 import { type Diagnostic, quote } from "./core/diagnostics/diagnostic.ts";
 import { decodeText } from "./core/files/decode.ts";
-import { isInside, relativePosix } from "./core/files/project-files.ts";
+import { isInside, relativePosix } from "./core/files/paths.ts";
 import { TomlDocument, valueAt } from "./core/files/toml.ts";
 import type { Field } from "./core/project/fields.ts";
 import type { Registry } from "./core/resolve/dialect.ts";

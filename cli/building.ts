@@ -3,8 +3,7 @@ import { type BuildFlags, parseFlags, WHEEL_FLAGS } from "../backend/config/flag
 import type { BuildRequest } from "../backend/request.ts";
 import { printDiagnostic, printStatus } from "../core/diagnostics/console.ts";
 import { DynametaError } from "../core/diagnostics/diagnostic.ts";
-import { ancestorsOf } from "../core/files/paths.ts";
-import { relativePosix, statIfExists } from "../core/files/project-files.ts";
+import { ancestorsOf, relativePosix, statIfExists } from "../core/files/paths.ts";
 import { type Arguments, UsageError } from "./command.ts";
 
 /** maturin takes several words after these flags. Their form tells them from a project's path. */

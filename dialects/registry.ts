@@ -1,5 +1,6 @@
 import type { AnyProvider, Registry } from "../core/sdk.ts";
-import { enclosingRoots } from "../providers/boundary.ts";
+import { findWorkspaceRoot } from "../providers/cargo/workspace.ts";
+import { findWorkTree } from "../providers/git/work-tree.ts";
 import { allowsUnmatchedLicenseFiles, omitsLicenseText, selectDialects } from "./tools.ts";
 
 /** Each is imported on first use, so that a project pays only for what it configures. */
@@ -29,5 +30,7 @@ export const registry: Registry = {
   dialects: selectDialects,
   omitsLicenseText,
   allowsUnmatchedLicenseFiles,
-  enclosingRoots,
+  // A project may read files from its Cargo workspace and its git work tree.
+  enclosingRoots: (root) =>
+    [findWorkspaceRoot(root), findWorkTree(root)].filter((found) => found !== undefined),
 };

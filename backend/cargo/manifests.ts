@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
+import { readTextFile } from "../../core/files/project-files.ts";
 import { type KeyPath, TomlDocument } from "../../core/files/toml.ts";
 import { keysBelow } from "../../core/files/toml-data.ts";
 import { findWorkspaceManifest } from "../../providers/cargo/workspace.ts";

@@ -3,7 +3,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
 import { normalizeName } from "../../core/standards/names.ts";
 import { parseRequirement } from "../../core/standards/requirement.ts";
 

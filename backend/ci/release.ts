@@ -3,8 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DynametaError, located, type Warn } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix } from "../../core/files/paths.ts";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import { type KeyPath, valueAt } from "../../core/files/toml.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Survey } from "../../core/resolve/survey.ts";

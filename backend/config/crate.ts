@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { DynametaError, type Location, quote } from "../../core/diagnostics/diagnostic.ts";
-import { type ProjectFiles, relativePosix, statIfExists } from "../../core/files/project-files.ts";
+import { relativePosix, statIfExists } from "../../core/files/paths.ts";
+import type { ProjectFiles } from "../../core/files/project-files.ts";
 import { isTable, type TomlDocument, valueAt } from "../../core/files/toml.ts";
 import { packageValue } from "../../providers/cargo/manifest.ts";
 import { findWorkspaceManifest } from "../../providers/cargo/workspace.ts";

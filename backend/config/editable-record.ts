@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
+import { readTextFile } from "../../core/files/project-files.ts";
 import type { Entry } from "../archive/entry.ts";
 
 /*

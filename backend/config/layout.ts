@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { DynametaError, type Location, located, quote } from "../../core/diagnostics/diagnostic.ts";
-import { relativePosix } from "../../core/files/project-files.ts";
+import { relativePosix } from "../../core/files/paths.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import { archiveName } from "../../core/standards/names.ts";
 import { isPythonFirst } from "../../providers/cargo/manifest.ts";

@@ -9,7 +9,8 @@ import {
   quote,
   type Warn,
 } from "../../core/diagnostics/diagnostic.ts";
-import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
+import { readTextFile } from "../../core/files/project-files.ts";
 import { readCoreMetadata } from "../../core/formats/core-metadata-reader.ts";
 import { LIMITS } from "../../core/limits.ts";
 import { findProgram } from "../../core/process/find.ts";

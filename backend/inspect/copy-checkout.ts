@@ -12,10 +12,10 @@ import {
 } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { DynametaError, messageOf } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, statIfExists } from "../../core/files/project-files.ts";
+import { isInside, statIfExists } from "../../core/files/paths.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
-import { enclosingRoots } from "../../providers/boundary.ts";
+import { registry } from "../../dialects/registry.ts";
 import { Repository } from "../../providers/git/repository.ts";
 import { isWorkTree } from "../../providers/git/work-tree.ts";
 import { remove } from "../cleanup.ts";
@@ -32,7 +32,7 @@ export async function copyCheckout(
   directory: string,
   environment: Environment,
 ): Promise<string> {
-  const around = sdistRoot === undefined ? enclosingRoots(root) : [];
+  const around = sdistRoot === undefined ? registry.enclosingRoots(root) : [];
   const [top = root] = around
     .filter((each) => files.encloses(each))
     .sort((a, b) => a.length - b.length);

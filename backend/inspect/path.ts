@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { throwIfAny } from "../../core/diagnostics/collect.ts";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
 import { fieldHelp, isField } from "../../core/project/fields.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { ExportOptions, PartialProject } from "../../core/resolve/resolved.ts";

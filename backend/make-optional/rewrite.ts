@@ -1,7 +1,7 @@
 import { copyFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { DynametaError, quote, type Warn } from "../../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
 import { replaceFile } from "../cleanup.ts";
 import { writeWithReplacements } from "./members.ts";
 import { planReplacements } from "./plan.ts";

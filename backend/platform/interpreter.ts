@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { readTextFile, statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
+import { readTextFile } from "../../core/files/project-files.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import type { Interpreter } from "../request.ts";
 import { defaultNames, probe } from "./probe.ts";

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../../core/files/project-files.ts";
+import { statIfExists } from "../../core/files/paths.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
 import type { CargoConfig } from "../cargo/config.ts";

@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { readTextFile, relativePosix } from "../../core/files/project-files.ts";
+import { relativePosix } from "../../core/files/paths.ts";
+import { readTextFile } from "../../core/files/project-files.ts";
 import type { ProjectTable } from "../../core/project/fields.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { archiveName } from "../../core/standards/names.ts";

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
-import { relativePosix } from "../../core/files/project-files.ts";
+import { relativePosix } from "../../core/files/paths.ts";
 import type { Place } from "../../core/process/find.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";

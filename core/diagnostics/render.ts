@@ -1,5 +1,6 @@
 import { relative } from "node:path";
-import { isInside, readTextFile } from "../files/project-files.ts";
+import { isInside } from "../files/paths.ts";
+import { readTextFile } from "../files/project-files.ts";
 import type { Diagnostic, Location } from "./diagnostic.ts";
 import { type Paint, painter, printable } from "./style.ts";
 

@@ -6,8 +6,6 @@ import { decodeText, type TextKind } from "./decode.ts";
 import { attempt, isInside, reading, relativePosix, statIfExists } from "./paths.ts";
 import { TomlDocument } from "./toml.ts";
 
-export { isInside, relativePosix, statIfExists };
-
 /** An error for most callers; for a provider it means "nothing here". */
 export class MissingFileError extends DynametaError {}
 

@@ -1,6 +1,6 @@
 import { faultsOf, mapAllInTurn, throwIfAny } from "../diagnostics/collect.ts";
 import { DynametaError, type Location, quote, withNotes } from "../diagnostics/diagnostic.ts";
-import { relativePosix } from "../files/project-files.ts";
+import { relativePosix } from "../files/paths.ts";
 import { RawValue } from "../project/raw-value.ts";
 import { validateField } from "../project/validate.ts";
 import type { Contribution } from "./contributions.ts";

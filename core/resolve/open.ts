@@ -1,7 +1,8 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { DynametaError, quote } from "../diagnostics/diagnostic.ts";
-import { ProjectFiles, statIfExists } from "../files/project-files.ts";
+import { statIfExists } from "../files/paths.ts";
+import { ProjectFiles } from "../files/project-files.ts";
 import { TomlDocument } from "../files/toml.ts";
 import type { Registry } from "./dialect.ts";
 import type { OpenedProject } from "./opened.ts";

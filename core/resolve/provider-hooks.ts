@@ -1,5 +1,5 @@
 import { DynametaError, located, quote } from "../diagnostics/diagnostic.ts";
-import { isInside, relativePosix } from "../files/project-files.ts";
+import { isInside, relativePosix } from "../files/paths.ts";
 import { isTable } from "../files/toml.ts";
 import { FIELDS } from "../project/fields.ts";
 import { normalizeRequirement } from "../standards/requirement.ts";

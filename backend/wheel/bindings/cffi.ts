@@ -2,7 +2,7 @@ import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
-import { statIfExists } from "../../../core/files/project-files.ts";
+import { statIfExists } from "../../../core/files/paths.ts";
 import { runProgram } from "../../../core/process/run.ts";
 import type { Entry } from "../../archive/entry.ts";
 import type { CompileContext, Compiled } from "../../cargo/compile.ts";

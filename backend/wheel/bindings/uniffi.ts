@@ -1,7 +1,8 @@
 import { mkdtempSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
-import { isInside, readTextFile, statIfExists } from "../../../core/files/project-files.ts";
+import { isInside, statIfExists } from "../../../core/files/paths.ts";
+import { readTextFile } from "../../../core/files/project-files.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
 import { runProgram } from "../../../core/process/run.ts";
 import type { Entry } from "../../archive/entry.ts";

@@ -1,5 +1,5 @@
 import { basename, dirname, join, resolve } from "node:path";
-import { isInside, relativePosix, statIfExists } from "../../../core/files/project-files.ts";
+import { isInside, relativePosix, statIfExists } from "../../../core/files/paths.ts";
 import { writeInPlace } from "../../archive/directory.ts";
 import type { Entry } from "../../archive/entry.ts";
 import { remove } from "../../cleanup.ts";
