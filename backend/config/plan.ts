@@ -42,8 +42,8 @@ export async function planBuild(
 }
 
 /** An sdist compiles nothing, but cargo may have to lock or vendor its dependencies. */
-function resolvingFlags({ offline, frozen, config }: BuildFlags = {}): BuildFlags {
-  return { offline, frozen, config };
+function resolvingFlags({ offline, locked, frozen, config }: BuildFlags = {}): BuildFlags {
+  return { offline, locked, frozen, config };
 }
 
 /** The flags that maturin also reads from variables. */

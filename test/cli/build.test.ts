@@ -121,3 +121,12 @@ test.serial("with the page's cache-keys, uv notices a change to Rust code", (t) 
   writeFiles(root, { "src/lib.rs": tinyExtension({ value: "7" })["./src/lib.rs"] });
   t.is(uvRun(), "7\n");
 });
+
+test.serial("--locked fails on a stale lock file, though the sdist could renew it", (t) => {
+  const files = { "Cargo.toml": cargoToml("demo"), "src/main.rs": "fn main() {}" };
+  const root = makeProject({ files });
+  succeed("cargo", ["generate-lockfile", "--offline"], { cwd: root });
+  writeFiles(root, { "Cargo.toml": cargoToml("demo").replace("1.0.0", "1.1.0") });
+  t.regex(run(["build", "--locked"], root).stderr, /--locked was passed/);
+  t.is(run(["build"], root).status, 0);
+});
