@@ -236,7 +236,7 @@ async function crateLicenses(
   manifests: Manifests,
   { built, workspaces }: Crates,
 ): Promise<string[]> {
-  const { licenseTexts } = await import("./license-texts.ts");
+  const { licenseTexts } = await import("../cargo/license-texts.ts");
   const texts = [...built].flatMap((crate) => {
     const licenseFile = manifests.packageFile(crate, "license-file");
     const isForeign = ![...workspaces].some(({ file }) => isInside(dirname(file), crate.file));

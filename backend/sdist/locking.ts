@@ -9,12 +9,12 @@ import { readTextFile } from "../../core/files/project-files.ts";
 import { type KeyPath, type Table, type TomlDocument, valueAt } from "../../core/files/toml.ts";
 import { deleteAt, keysBelow } from "../../core/files/toml-data.ts";
 import { MissingProgramError } from "../../core/process/start.ts";
+import { type LockedPackage, LockFile } from "../cargo/lock-file.ts";
 import { DEPENDENCY_TABLES, DEV_TABLES, type Manifests } from "../cargo/manifests.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import { warnerOf } from "../request.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
-import { type LockedPackage, LockFile } from "./lock-file.ts";
 import { CargoFailure, Stage } from "./stage.ts";
 
 const REWRITTEN =

@@ -3,6 +3,7 @@ import { dirname, join, relative } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import { lastLines, runProgram } from "../../core/process/run.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
+import { cargoProgram } from "../cargo/command.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { loadedRoots } from "./targets.ts";
@@ -53,7 +54,8 @@ export class Stage {
     };
     const words = [String(command), ...args, ...this.#argumentsFor(manifest)];
     const help = "install Rust from https://rustup.rs, and make sure that cargo is on PATH";
-    const result = await runProgram(env.CARGO || "cargo", words, { cwd: root, env, help });
+    const program = cargoProgram({ directory: root, environment: env });
+    const result = await runProgram(program, words, { cwd: root, env, help });
     if (result.status === 0) return result.stdout;
     throw new CargoFailure(`\`cargo ${command}\` failed`, {
       location: { file: manifest },

@@ -5,14 +5,14 @@ import { Glob } from "../../core/files/glob.ts";
 import { isInside, relativePosix } from "../../core/files/paths.ts";
 import { isTable, type Table, valueAt } from "../../core/files/toml.ts";
 import { type Entry, readContent } from "../archive/entry.ts";
+import { licenseTexts } from "../cargo/license-texts.ts";
+import { LockFile } from "../cargo/lock-file.ts";
 import { textsOf } from "../config/crate.ts";
 import { warnerOf } from "../request.ts";
 import { PatternList } from "../tree/patterns.ts";
 import type { FilePattern } from "../tree/plan.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
-import { licenseTexts } from "./license-texts.ts";
-import { LockFile } from "./lock-file.ts";
 import { Stage } from "./stage.ts";
 
 /**

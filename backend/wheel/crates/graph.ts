@@ -3,9 +3,9 @@ import { DynametaError, quote } from "../../../core/diagnostics/diagnostic.ts";
 import { attempt } from "../../../core/files/paths.ts";
 import { readTextFile } from "../../../core/files/project-files.ts";
 import { TomlDocument } from "../../../core/files/toml.ts";
+import { type LockedPackage, LockFile } from "../../cargo/lock-file.ts";
 import { Manifests } from "../../cargo/manifests.ts";
 import type { BuiltUnit } from "../../cargo/messages.ts";
-import { type LockedPackage, LockFile } from "../../sdist/lock-file.ts";
 import type { CrateBuild } from "./build.ts";
 
 export interface BuiltCrate {

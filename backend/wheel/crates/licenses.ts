@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import type { Warn } from "../../../core/diagnostics/diagnostic.ts";
 import { isInside } from "../../../core/files/paths.ts";
 import type { Entry } from "../../archive/entry.ts";
-import { licenseTexts } from "../../sdist/license-texts.ts";
+import { licenseTexts } from "../../cargo/license-texts.ts";
 import type { CrateBuild } from "./build.ts";
 import { type BuiltCrate, graphOf } from "./graph.ts";
 
