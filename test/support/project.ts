@@ -23,6 +23,14 @@ export const ENVIRONMENT = {
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "dynameta-test-")));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
+// Test files run side by side, and their projects share names. With one cache, a wheel of one
+// file's sdist would be built in another file's target directory.
+if (process.env.DYNAMETA_CACHE_DIR) {
+  for (const variables of [process.env, ENVIRONMENT]) {
+    Object.assign(variables, { DYNAMETA_CACHE_DIR: join(scratch, "cache") });
+  }
+}
+
 /** An empty directory, alone in its parent, that is removed when the test file ends. */
 export function scratchDirectory(name = "project") {
   const directory = join(mkdtempSync(join(scratch, "case-")), name);

@@ -16,7 +16,7 @@ const EXECUTABLE = "demo-1.0.data/scripts/tool";
 
 /** Each build has a cargo home and a cache of its own, so that nothing of another can help it. */
 function isolated(path, settings = {}) {
-  const cache = { XDG_CACHE_HOME: scratchDirectory("cache"), CARGO_TERM_QUIET: "true" };
+  const cache = { DYNAMETA_CACHE_DIR: scratchDirectory("cache"), CARGO_TERM_QUIET: "true" };
   return requestFor(path, {
     settings,
     onWarning() {},
