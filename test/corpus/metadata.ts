@@ -1,8 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { faultsOf } from "../../core/diagnostics/collect.ts";
-import { tool } from "../support/python.ts";
+import { compareMetadata } from "../support/metadata.ts";
 import { rendered, resolveDemo } from "../support/resolve.ts";
 import { printVerdict } from "./report.ts";
 import { checkout, download, unpacked } from "./sdists.ts";
@@ -49,13 +48,6 @@ async function resolveCheckout(project) {
   } finally {
     rmSync(root, { recursive: true });
   }
-}
-
-/** For each pair, the fields that differ, with `spelling` set if that is all that does. */
-export function compareMetadata(pairs) {
-  const script = join(import.meta.dirname, "compare.py");
-  const input = JSON.stringify(pairs);
-  return JSON.parse(execFileSync(tool("python"), ["-X", "utf8", script], { input }).toString());
 }
 
 /** Prints one project's outcome, and returns its verdict. */

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { compareMetadata } from "../support/metadata.ts";
 import { python } from "../support/python.ts";
-import { compareMetadata } from "./metadata.ts";
 
 /**
  * What an installer sees of a wheel. Each file has its digest and executable bit, but a compiled

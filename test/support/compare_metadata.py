@@ -5,14 +5,15 @@ difference is reported under that spelling's name; if not, it is real.
 """
 
 import email.message
-import email.utils
 import itertools
 import json
 import os.path
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
 
+from packaging.licenses import InvalidLicenseExpression, canonicalize_license_expression
 from packaging.markers import Marker
 from packaging.metadata import Metadata, parse_email
 from packaging.requirements import Requirement
@@ -30,6 +31,9 @@ GROUPS = {
     "urls": ("project_urls", "home_page", "download_url"),
 }
 
+LEGACY_URLS = [("home_page", "Homepage", "Home-page"), ("download_url", "Download", "Download-URL")]
+
+RELEASES = [".".join(map(str, each)) for each in itertools.product((2, 3, 4), range(20), range(25))]
 PYTHONS = ["2.7.18", *(f"3.{minor}.{patch}" for minor in range(17) for patch in (0, 1, 30))]
 SYSTEMS = [
     ("linux", "Linux", "posix"),
@@ -77,7 +81,7 @@ def requirements(raw: Raw) -> object:
             if name == project and all(where):
                 found.update(*(installed(other, seen | extras) for other in extras - seen))
             else:
-                found.add((name, extras, each.specifier, each.url, where))
+                found.add((name, extras, each.specifier.to_range(), each.url, where))
         return found
 
     return {extra: installed(extra, frozenset({extra})) for extra in {"", *extra_names(raw)}}
@@ -88,17 +92,21 @@ def extra_names(raw: Raw) -> set[str]:
 
 
 def people(role: str) -> Callable[[Raw], object]:
-    def names_and_addresses(raw: Raw) -> object:
-        addressed = email.utils.getaddresses([raw.get(f"{role}_email", "")])
-        parts = {part for pair in addressed for part in pair}
-        for name in raw.get(role, "").split(","):
-            parts.update(email.utils.parseaddr(name) if "<" in name else [name.strip()])
-        return parts - {""}
+    def words(raw: Raw) -> object:
+        both = f"{raw.get(role, '')} {raw.get(f'{role}_email', '')}"
+        # `Unknown` is pyproject-metadata's name for a person who gives only an address.
+        return set(re.findall(r'[^\s,<>"\\]+', both)) - {"Unknown"}
 
-    return names_and_addresses
+    return words
+
+
+def pythons(raw: Raw) -> object:
+    return list(SpecifierSet(raw.get("requires_python", "")).filter(RELEASES))
 
 
 def content_type(raw: Raw) -> object:
+    if not raw.get("description", "").strip():
+        return None
     message = email.message.EmailMessage()
     message["content-type"] = raw.get("description_content_type", "text/x-rst")
     parameters = {"charset": "UTF-8", "variant": "GFM", **message["content-type"].params}
@@ -106,14 +114,20 @@ def content_type(raw: Raw) -> object:
 
 
 def license_words(raw: Raw) -> object:
-    return [raw[key].split() for key in GROUPS["license"] if key in raw]
+    texts = [raw[key] for key in GROUPS["license"] if raw.get(key)]
+    try:
+        return [canonicalize_license_expression(text) for text in texts]
+    except InvalidLicenseExpression:
+        return [text.split() for text in texts]
 
 
 def urls(raw: Raw) -> object:
+    """`Home-page` and `Download-URL` count as a `Project-URL` with the label that we give them."""
     labelled = dict(raw.get("project_urls", {}))
-    for header, label in (("home_page", "Homepage"), ("download_url", "Download")):
-        if header in raw and raw[header] not in labelled.values():
-            labelled[label] = raw[header]
+    for key, label, header in LEGACY_URLS:
+        if raw.get(key):
+            is_free = labelled.get(label, raw[key]) == raw[key]
+            labelled[label if is_free else header] = raw[key]
     return labelled
 
 
@@ -126,12 +140,13 @@ SPELLINGS: dict[str, tuple[str, Callable[[Raw], object]]] = {
     "dynamic": ("Dynamic headers", lambda _: None),
     "name": ("normal form", lambda raw: canonicalize_name(raw["name"])),
     "version": ("normal form", lambda raw: str(Version(raw["version"]))),
-    "requires_python": ("normal form", lambda raw: SpecifierSet(raw.get("requires_python", ""))),
+    "requires_python": ("the same Pythons", pythons),
     "provides_extra": ("order", extra_names),
     "requires_dist": ("equivalent requirements", requirements),
+    "summary": ("spaces at the ends", lambda raw: raw.get("summary", "").strip()),
     "description": (
         "line ends",
-        lambda raw: raw.get("description", "").replace("\r\n", "\n").strip("\n"),
+        lambda raw: raw.get("description", "").replace("\r\n", "\n").strip("\n\ufeff"),
     ),
     "description_content_type": ("default content type or parameters", content_type),
     "authors": ("Author or Author-email", people("author")),
