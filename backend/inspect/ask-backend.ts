@@ -15,10 +15,10 @@ import { readCoreMetadata } from "../../core/formats/core-metadata-reader.ts";
 import { LIMITS } from "../../core/limits.ts";
 import { findProgram } from "../../core/process/find.ts";
 import { captureProgram, lastLines, type ProgramResult } from "../../core/process/run.ts";
-import type { ProjectTable } from "../../core/project/fields.ts";
 import type { OpenedProject } from "../../core/resolve/opened.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
 import type { ResolveOptions } from "../../core/resolve/resolved.ts";
+import type { BackendAnswer } from "../../core/resolve/session.ts";
 import { withTemporaryDirectory } from "../cleanup.ts";
 import { copyCheckout } from "./copy-checkout.ts";
 import { readEntryPoints } from "./entry-points.ts";
@@ -50,7 +50,7 @@ export function askBackend(
   options: ResolveOptions,
   warn: Warn,
   seconds: number = LIMITS.backendSeconds,
-): Promise<ProjectTable> {
+): Promise<BackendAnswer> {
   const system = readBuildSystem(opened);
   const given = Object.entries(options.environment ?? process.env);
   const environment = Object.fromEntries(given.filter(([name]) => !LEAKING_VARIABLE.test(name)));
@@ -125,28 +125,30 @@ async function findFrontend(
   });
 }
 
-function readAnswer(scratch: string, system: BuildSystem, warn: Warn): ProjectTable {
+function readAnswer(scratch: string, system: BuildSystem, warn: Warn): BackendAnswer {
   const textOf = (name: string) => {
     const file = join(scratch, name);
     return statIfExists(file) && { file, text: readTextFile(file) };
   };
-  let project: ProjectTable;
+  let answer: BackendAnswer;
   try {
     const { file = "METADATA", text = "" } = textOf("METADATA") ?? {};
     const entryPoints = readEntryPoints(textOf("entry_points.txt"));
-    project = { ...readCoreMetadata(text, file).project, ...entryPoints };
+    const { project, otherHeaders } = readCoreMetadata(text, file);
+    answer = { project: { ...project, ...entryPoints }, otherHeaders };
   } catch (error) {
     if (!(error instanceof DynametaError)) throw error;
     throw backendFailure(system, [`its metadata cannot be read: ${error.message}`]);
   }
+  const { name, version } = answer.project;
   // setuptools makes these up for a project that it was told nothing about.
-  if (project.name === "UNKNOWN") throw backendFailure(system, ["it found no project to describe"]);
-  if (project.version === "0.0.0") {
+  if (name === "UNKNOWN") throw backendFailure(system, ["it found no project to describe"]);
+  if (version === "0.0.0") {
     warn("the build backend gives the version 0.0.0, which usually means that it found none", {
       location: system.location,
     });
   }
-  return project;
+  return answer;
 }
 
 function backendFailure({ backend, location }: BuildSystem, notes: string[]): DynametaError {

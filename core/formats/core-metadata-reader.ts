@@ -4,12 +4,18 @@ import { splitAtCommas } from "../project/validate.ts";
 import { normalizeName } from "../standards/names.ts";
 import { splitExtra } from "../standards/requirement.ts";
 import { normalizeVersion } from "../standards/version.ts";
-import { HEADERS_OF_FIELD } from "./core-metadata.ts";
+import { HEADERS_OF_FIELD, type OtherHeaders } from "./core-metadata.ts";
 import { MetadataMessage } from "./metadata-message.ts";
+
+const OTHER_HEADERS = [
+  ...["Platform", "Supported-Platform", "Requires", "Provides", "Obsoletes"],
+  ...["Requires-External", "Provides-Dist", "Obsoletes-Dist"],
+];
 
 export interface CoreMetadata {
   /** All but the entry points, which core metadata does not hold. */
   readonly project: ProjectTable;
+  readonly otherHeaders: OtherHeaders;
   /** For a PKG-INFO: the fields that a wheel may change. Before 2.2, all but name and version. */
   readonly unsettled: readonly Field[];
 }
@@ -17,7 +23,8 @@ export interface CoreMetadata {
 /** Turns PKG-INFO or METADATA back into a `[project]` table. */
 export function readCoreMetadata(text: string, file: string): CoreMetadata {
   const message = new MetadataMessage(text, file);
-  return { project: projectOf(message), unsettled: unsettledFields(message) };
+  const otherHeaders = new Map(OTHER_HEADERS.map((name) => [name, message.all(name)]));
+  return { project: projectOf(message), otherHeaders, unsettled: unsettledFields(message) };
 }
 
 export function unsettledFields(message: MetadataMessage): Field[] {

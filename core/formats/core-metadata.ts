@@ -27,6 +27,9 @@ export const HEADERS_OF_FIELD: Readonly<Record<Field, readonly string[]>> = {
   "entry-points": [],
 };
 
+/** Headers that no field of `[project]` stands for, such as `Platform`: their values, by name. */
+export type OtherHeaders = ReadonlyMap<string, readonly string[]>;
+
 /** What an sdist, or a partial export, leaves open. */
 interface DynamicMarks {
   readonly fields: readonly Field[];
@@ -35,9 +38,17 @@ interface DynamicMarks {
 }
 
 /** PKG-INFO or METADATA, at the lowest version that suffices, and never below 2.4. */
-export function writeCoreMetadata(project: Partial<ProjectTable>, marks?: DynamicMarks): string {
+export function writeCoreMetadata(
+  project: Partial<ProjectTable>,
+  marks?: DynamicMarks,
+  others: OtherHeaders = new Map(),
+): string {
   const dynamic = [...new Set(marks?.fields.flatMap((field) => HEADERS_OF_FIELD[field]))];
-  const headers = [...projectHeaders(project), ...each("Dynamic", dynamic)];
+  const headers = [
+    ...projectHeaders(project),
+    ...[...others].flatMap(([name, values]) => each(name, values)),
+    ...each("Dynamic", dynamic),
+  ];
   const names = [...headers.map(([name]) => name), ...dynamic];
   const lowest = names.some((name) => name.startsWith("Import-Name")) ? "2.5" : "2.4";
   const version = marks?.onlyExtended ? "2.6" : lowest;

@@ -44,10 +44,13 @@ function* checkLicense(
 ): Iterable<DynametaError> {
   const isStatic = declaration.isStatic("license") && declaration.isStatic("license-files");
   if (typeof license === "object" && isStatic) {
-    yield new DynametaError("a `license` table cannot stand beside `license-files` (PEP 639)", {
+    const message = "a `license` table cannot stand beside `license-files` (PEP 639)";
+    const details = {
       location: declaration.locate("license"),
       help: 'give an SPDX expression instead, such as `license = "MIT"`',
-    });
+    };
+    if (declaration.hasForeignBackend) warn(message, details);
+    else yield new DynametaError(message, details);
   }
   const classifier = classifiers.find((text) => text.startsWith("License ::"));
   if (typeof license === "string" && classifier !== undefined) {

@@ -38,6 +38,11 @@ export class Declaration {
     this.#findMisplacedScripts();
   }
 
+  /** Whether the project names another backend, which may take what the standard forbids. */
+  get hasForeignBackend(): boolean {
+    return (this.#pyproject.get("build-system", "build-backend") ?? "dynameta") !== "dynameta";
+  }
+
   isStatic(field: Field): boolean {
     return this.#pyproject.get("project", field) !== undefined || this.#misplaced.has(field);
   }
@@ -76,7 +81,7 @@ export class Declaration {
   /** The standard forbids these groups, but a project whose own backend takes them can be read. */
   #findMisplacedScripts(): void {
     const pyproject = this.#pyproject;
-    if ((pyproject.get("build-system", "build-backend") ?? "dynameta") === "dynameta") return;
+    if (!this.hasForeignBackend) return;
     for (const [group, field] of RESERVED_GROUPS) {
       const path = ["project", "entry-points", group];
       if (pyproject.get(...path) === undefined || this.isStatic(field)) continue;

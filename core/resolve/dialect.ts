@@ -36,6 +36,8 @@ export interface DialectContext extends ProjectReader {
   wants(field: Field): boolean;
   /** Rules from a table in the syntax of `[tool.dynameta.dynamic]`. */
   rulesAt(...path: KeyPath): Rule[];
+  /** Publishes a header of core metadata that no field stands for. */
+  setHeader(name: string, values: readonly string[]): void;
   readonly warn: Warn;
 }
 

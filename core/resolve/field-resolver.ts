@@ -78,14 +78,16 @@ export class FieldResolver {
 
   async #contributionsTo(field: Field): Promise<Contribution[]> {
     const task = this.#taskFor(field);
-    const written = this.declaration.isStatic(field) ? [await this.written(field)] : [];
+    const readStatic = async () =>
+      this.declaration.isStatic(field) ? [await this.written(field)] : [];
     if (field === "version") {
-      const imposed = await this.#imposedVersion(task, written[0]?.value);
+      const imposed = await this.#imposedVersion(task, (await readStatic())[0]?.value);
       if (imposed !== undefined) return [imposed];
     }
     try {
       const replacements = await this.rules.replacements(field);
       if (replacements.length > 0) return await this.#fromRules([replacements], task);
+      const written = await readStatic();
       if (this.rules.isOpen(field))
         return [...written, ...(await this.#dynamicContributions(task))];
       if (field === "name" && written.length === 0) throw this.#missing(field);

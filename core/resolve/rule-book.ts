@@ -112,7 +112,7 @@ export class RuleBook {
   }
 
   async #translate(only?: Field): Promise<Rule[][]> {
-    const { opened, registry, warn } = this.#session;
+    const { opened, registry, otherHeaders, warn } = this.#session;
     const { pyproject } = opened;
     const backend = pyproject.get("build-system", "build-backend");
     const context: DialectContext = {
@@ -123,6 +123,7 @@ export class RuleBook {
       wants: (field) =>
         (only ?? field) === field && this.isOpen(field) && !this.isInOwnTable(field),
       rulesAt: (...path) => readRules(pyproject, path, registry),
+      setHeader: (name, values) => void otherHeaders.set(name, values),
       warn,
     };
     const hasProposedTable = isTable(pyproject.get("project", "dynamic"));

@@ -1,15 +1,19 @@
 import { condenseWarnings } from "../diagnostics/condense.ts";
 import type { Diagnostic, Warn } from "../diagnostics/diagnostic.ts";
 import type { ProjectFiles } from "../files/project-files.ts";
-import type { ProjectTable } from "../project/fields.ts";
+import type { CoreMetadata } from "../formats/core-metadata-reader.ts";
 import type { Registry } from "./dialect.ts";
 import type { OpenedProject } from "./opened.ts";
 import type { BuildState, Environment, ProjectReader, Settings } from "./provider.ts";
 import type { ExportOptions } from "./resolved.ts";
 
+export type BackendAnswer = Pick<CoreMetadata, "project" | "otherHeaders">;
+
 export interface SessionOptions extends ExportOptions {
   /** What `askBackend` does, from a caller that has that option. The core starts no backend. */
-  readonly callBackend?: ((opened: OpenedProject, warn: Warn) => Promise<ProjectTable>) | undefined;
+  readonly callBackend?:
+    | ((opened: OpenedProject, warn: Warn) => Promise<BackendAnswer>)
+    | undefined;
 }
 
 /** What every part of one resolution shares. */
@@ -20,6 +24,7 @@ export class Session {
   readonly state: BuildState;
   readonly settings: Settings;
   readonly environment: Environment;
+  readonly otherHeaders = new Map<string, readonly string[]>();
   readonly #warnings = new Map<string, Diagnostic>();
   readonly #closers: (() => void | Promise<void>)[] = [];
 

@@ -18,7 +18,11 @@ export function summarize(
   const metadata =
     state === "sdist"
       ? writePkgInfo(survey, perWheel)
-      : writeCoreMetadata(project, { fields: unresolved, onlyExtended: false });
+      : writeCoreMetadata(
+          project,
+          { fields: unresolved, onlyExtended: false },
+          survey.otherHeaders,
+        );
   const inputs = [...files.inputs].sort();
   return { root, project, metadata, dynamic: unresolved, perWheel, provenance, inputs, warnings };
 }
@@ -39,5 +43,6 @@ function writePkgInfo(survey: Survey, perWheel: readonly Field[]): string {
     const settled = survey.fields.get(field)?.contributions.filter((each) => !each.perWheel) ?? [];
     Object.assign(project, { [field]: mergeContributions(settled) });
   }
-  return writeCoreMetadata(project, { fields: [...perWheel, ...survey.unresolved], onlyExtended });
+  const marks = { fields: [...perWheel, ...survey.unresolved], onlyExtended };
+  return writeCoreMetadata(project, marks, survey.otherHeaders);
 }

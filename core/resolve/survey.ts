@@ -1,6 +1,7 @@
 import { distinct, faultsIn, faultsOf } from "../diagnostics/collect.ts";
 import { condenseFaults } from "../diagnostics/condense.ts";
 import { DynametaError } from "../diagnostics/diagnostic.ts";
+import type { OtherHeaders } from "../formats/core-metadata.ts";
 import { findInconsistencies } from "../project/consistency.ts";
 import { FIELDS, type Field, type ProjectTable } from "../project/fields.ts";
 import { nameLicenseFiles } from "../project/license.ts";
@@ -16,6 +17,7 @@ export interface Survey {
   /** Fields that failed, or that were not asked for. */
   readonly unresolved: readonly Field[];
   readonly licenseFiles: ReadonlyMap<string, string>;
+  readonly otherHeaders: OtherHeaders;
   readonly provenance: readonly Provenance[];
   readonly errors: readonly DynametaError[];
 }
@@ -49,7 +51,8 @@ export async function surveyFields(resolver: FieldResolver, session: Session): P
   const provenance = [...inOrder.values()].flatMap(({ contributions }) =>
     contributions.map((each) => each.provenance),
   );
-  return { project, fields: inOrder, unresolved, licenseFiles, provenance, errors };
+  const { otherHeaders } = session;
+  return { project, fields: inOrder, unresolved, licenseFiles, otherHeaders, provenance, errors };
 }
 
 /** The survey's faults; under `strict`, with every warning so far as one more. */

@@ -3,10 +3,10 @@
 import { faultsOf } from "../diagnostics/collect.ts";
 import { condenseFaults } from "../diagnostics/condense.ts";
 import { DynametaError, withNotes } from "../diagnostics/diagnostic.ts";
-import type { Field, ProjectTable } from "../project/fields.ts";
+import type { Field } from "../project/fields.ts";
 import { fixedContribution } from "./contributions.ts";
 import type { FieldResolver, ResolvedField } from "./field-resolver.ts";
-import type { Session } from "./session.ts";
+import type { BackendAnswer, Session } from "./session.ts";
 
 /** Each field that was tried is in one of the two. */
 export interface Outcomes {
@@ -29,7 +29,7 @@ export async function fillFromBackend(
   const askable = askableFailures(outcomes, resolver, session);
   const { opened, options } = session;
   if (askable.length === 0 || options.callBackend === undefined) return;
-  let answer: ProjectTable;
+  let answer: BackendAnswer;
   try {
     answer = await options.callBackend(opened, session.warn);
   } catch (error) {
@@ -39,11 +39,12 @@ export async function fillFromBackend(
   }
   const location = opened.pyproject.locate("build-system", "build-backend");
   for (const [field] of askable) {
-    const value = answer[field];
+    const value = answer.project[field];
     const contributions = [fixedContribution(value, { field, source: "backend", location })];
     fields.set(field, { value, perWheel: false, contributions });
     failures.delete(field);
   }
+  for (const [name, values] of answer.otherHeaders) session.otherHeaders.set(name, values);
   // A backend may paper over what we refuse, such as a shallow clone that hides the tag.
   const doubts = condenseFaults(askable).filter(({ needsRunning }) => !needsRunning);
   for (const doubt of doubts) {
@@ -70,7 +71,7 @@ export function suggestAsking(outcomes: Outcomes, resolver: FieldResolver, sessi
   }
 }
 
-/** Another backend fills only dynamic fields, and knows nothing of our own table. */
+/** Another backend fills dynamic fields, and may make files. It knows nothing of our own table. */
 function askableFailures(
   { failures }: Outcomes,
   { rules, declaration }: FieldResolver,
@@ -83,7 +84,9 @@ function askableFailures(
       : backend !== "dynameta";
   if (!hasBackend) return [];
   return [...failures].filter(
-    ([field]) => rules.isLeftToBuild(field) && !rules.isInOwnTable(field),
+    ([field]) =>
+      (rules.isLeftToBuild(field) || FIELDS_FROM_FILES.includes(field)) &&
+      !rules.isInOwnTable(field),
   );
 }
 

@@ -1,8 +1,10 @@
 import {
   checkSchemaSync,
+  type Field,
   type KeyPath,
   type Location,
   type ProviderContext,
+  type Rule,
   type Schema,
   Source,
   type TomlDocument,
@@ -18,6 +20,11 @@ export function computedSource(
   resolve: (context: ProviderContext<unknown>) => unknown,
 ): Source {
   return new Source({ name, uses: "files", resolve }, {}, location);
+}
+
+/** For a tool that publishes something else than `[project]` says. */
+export function replacingRule(field: Field, ...source: Parameters<typeof computedSource>): Rule {
+  return { field, sources: [computedSource(...source)], replacesStatic: true };
 }
 
 /** The table under `path` as `schema` reads it. A table that is not there counts as empty. */

@@ -155,6 +155,17 @@ test("nothing is run unless a wanted field needs it", (t) => {
   t.regex(ask("version").stderr, /needs uv, or a Python that has the `build` package/);
 });
 
+test("the backend answers for a file that the checkout lacks, and its other headers are kept", (t) => {
+  const backend = BACKEND.replace('{more}\\n"', '{more}\\nPlatform: any\\n\\nMade"');
+  const files = projectFiles(backend);
+  files["pyproject.toml"] += 'readme = "README.md"\n';
+  const cwd = checkout(files);
+  const { status, stdout, stderr } = dynameta(["metadata", "--ask-backend"], { cwd, env: WITH_UV });
+  t.is(status, 0, stderr);
+  t.regex(stdout, /^Platform: any\n\nMade$/m);
+  t.regex(stderr, /warning: `README.md` does not exist/);
+});
+
 test("it is refused beside --no-exec", async (t) => {
   const cwd = checkout();
   for (const command of ["metadata", "explain", "check"]) {
