@@ -1,7 +1,8 @@
 /** What each build backend needs, beyond a static `[project]`, to build a frozen project. */
 
-import { isTable, type KeyPath, type TomlDocument } from "../../core/files/toml.ts";
+import type { KeyPath, TomlDocument } from "../../core/files/toml.ts";
 import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
+import type { ProjectTable } from "../../core/project/fields.ts";
 import { builderOf } from "../../dialects/tools.ts";
 
 /** Their readers refuse a source for a field that is not dynamic. Other tools pass theirs over. */
@@ -26,14 +27,16 @@ export function retireSources(toml: TomlEditor, wasVersionDynamic: boolean): voi
 }
 
 /** Poetry's one person resolves to a name and an address apart, of which it would read the first. */
-export function joinPeopleForPoetry(toml: TomlEditor, before: TomlDocument): void {
-  if (builderOf(before) !== "poetry") return;
-  for (const field of ["authors", "maintainers"]) {
-    const [first, second, ...rest] = [toml.get("project", field)].flat().filter(isTable);
-    if (before.get("project", field) !== undefined || rest.length > 0) continue;
+export function withPeopleForPoetry(project: ProjectTable, pyproject: TomlDocument): ProjectTable {
+  if (builderOf(pyproject) !== "poetry") return project;
+  const joined = { ...project };
+  for (const field of ["authors", "maintainers"] as const) {
+    const [first, second, ...rest] = project[field] ?? [];
+    if (pyproject.get("project", field) !== undefined || rest.length > 0) continue;
     if (first?.email !== undefined || second === undefined || second.name !== undefined) continue;
-    toml.set(["project", field], [{ ...first, ...second }]);
+    joined[field] = [{ ...first, ...second }];
   }
+  return joined;
 }
 
 /** Makes the backend pack a file that git ignores. The backends not named here do so anyway. */

@@ -9,7 +9,7 @@ import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { ResolveOptions } from "../../core/resolve/resolved.ts";
 import { surveyProject } from "../../dialects/resolve.ts";
 import { builderOf } from "../../dialects/tools.ts";
-import { joinPeopleForPoetry, retireSources } from "./backends.ts";
+import { retireSources, withPeopleForPoetry } from "./backends.ts";
 
 /**
  * Makes `[project]` static. Only what the edited file would no longer give is written, and the
@@ -20,7 +20,7 @@ export async function freezeProjectTable(
   resolved: BuildableProject,
   options: ResolveOptions,
 ): Promise<void> {
-  const { project } = resolved;
+  const project = withPeopleForPoetry(resolved.project, resolved.pyproject);
   const read = () =>
     surveyProject(
       { ...resolved, pyproject: toml.document },
@@ -51,7 +51,6 @@ export async function freezeProjectTable(
   const frozen = await read();
   const changed = FIELDS.find((field) => !isSame(frozen.project[field], project[field]));
   if (changed !== undefined) throw unfreezable(resolved, changed, frozen.errors);
-  joinPeopleForPoetry(toml, resolved.pyproject);
 }
 
 function isSame(a: unknown, b: unknown): boolean {

@@ -51,7 +51,8 @@ const provider = defineProvider({
   },
 });
 
-const poetryDynamicVersioning: ToolDialect = ({ pyproject, backend, builder, wants }) => {
+const poetryDynamicVersioning: ToolDialect = (context) => {
+  const { pyproject, backend, builder, hasProjectTable, wants } = context;
   const settings = toolTable(pyproject, NAME);
   const refusal = (...notes: string[]) => [
     needsRunningSource(NAME, settings.locate(["enable"]), notes),
@@ -60,6 +61,11 @@ const poetryDynamicVersioning: ToolDialect = ({ pyproject, backend, builder, wan
     const isReplaced = backend?.startsWith("poetry_") && pyproject.get("tool", "poetry", "name");
     if (!isReplaced || pyproject.get("project", "version") === undefined) return [];
     const sources = refusal("as `[tool.poetry]` has a name, it replaces the static version too");
+    return [{ field: "version", sources, replacesStatic: true }];
+  }
+  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  if (builder === "poetry" && hasProjectTable && !dynamic.includes("version")) {
+    const sources = refusal("`version` is not in `project.dynamic`");
     return [{ field: "version", sources, replacesStatic: true }];
   }
   if (builder === "poetry" && backend?.startsWith("poetry.")) {

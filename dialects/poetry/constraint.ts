@@ -24,11 +24,14 @@ export function specifiersOf(constraint: string): string {
 /** The series that Poetry knows, by which it spells out a constraint with gaps. */
 export const PYTHON_SERIES = ["2.7", ...Array.from({ length: 16 }, (_, minor) => `3.${minor}`)];
 
-/** `requires-python`, where a bare `3.9` means that whole series. */
-export function requiresPython(constraint: string): string {
+/**
+ * `requires-python`, where a bare `3.9` means that whole series. To Poetry itself a `!=` is a gap
+ * like any other, so that `!=3.9.7` is lost.
+ */
+export function requiresPython(constraint: string, isPoetry = false): string {
   const ranges = parseConstraint(constraint);
   const range = joinRanges(ranges);
-  if (range === undefined) {
+  if (range === undefined || (isPoetry && hasHole(range))) {
     const allowed = PYTHON_SERIES.filter((series) => ranges.some((one) => touches(one, series)));
     if (allowed.length === 0) {
       throw new DynametaError(`${quote(constraint)} allows no known Python`, {
@@ -43,6 +46,18 @@ export function requiresPython(constraint: string): string {
     return specifiersOf(only.version.includes(".") ? `~${only.version}` : `^${only.version}.0`);
   }
   return formatSpecifiers(range);
+}
+
+function hasHole(range: Range): boolean {
+  const bounds = formatSpecifiers(range.filter(({ operator }) => operator !== "!="));
+  return range.some(
+    ({ operator, version }) => operator === "!=" && satisfies(version.replace(".*", ""), bounds),
+  );
+}
+
+/** Whether `constraint` allows some release of a series such as `3.9`. */
+export function allowsSeries(constraint: string, series: string): boolean {
+  return parseConstraint(constraint).some((range) => touches(range, series));
 }
 
 /** Whether `constraint` allows exactly `version`. */

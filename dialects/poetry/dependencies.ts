@@ -45,12 +45,12 @@ export interface Requirements {
 }
 
 /** `[tool.poetry.dependencies]`, divided by `[tool.poetry.extras]`. Groups are not metadata. */
-export function readRequirements(pyproject: TomlDocument): Requirements {
+export function readRequirements(pyproject: TomlDocument, readsExtras: boolean): Requirements {
   const required: string[] = [];
   const extras = new Map<string, string[]>();
   const extrasOf = new Map<string, string[]>();
   const listed = readTable(pyproject, EXTRAS, v.record(v.string(), v.array(v.string())));
-  for (const [extra, names] of Object.entries(listed)) {
+  for (const [extra, names] of Object.entries(readsExtras ? listed : {})) {
     extras.set(normalizeName(extra), []);
     for (const name of names.map(normalizeName)) {
       extrasOf.set(name, [...(extrasOf.get(name) ?? []), normalizeName(extra)]);

@@ -1,92 +1,79 @@
 import {
   type DialectContext,
+  defaultLicenseFiles,
   type Field,
   type KeyPath,
   located,
   type ProviderContext,
   type Rule,
-  usualLicenseFiles,
 } from "../../core/sdk.ts";
 import { findManifest } from "../../providers/cargo/manifest.ts";
 import { computedSource } from "../shared/computed-source.ts";
+import { fewerLicenseFiles } from "../shared/license-files.ts";
+import { isPinnedBelow } from "../shared/pins.ts";
 import type { ToolDialect } from "../shared/tool.ts";
 import { requiresPython } from "./constraint.ts";
 import { DEPENDENCIES, EXTRAS, readRequirements } from "./dependencies.ts";
-import { POETRY_FIELDS, poetryField } from "./metadata.ts";
+import { keyOf, POETRY_FIELDS, poetryField } from "./metadata.ts";
+import { besideProjectTable, type TableRule } from "./project-table.ts";
 
 /** `[tool.poetry]`. Beside a crate, only the requirements: the rest is maturin's to give. */
 const poetry: ToolDialect = async (context) => {
   const { pyproject } = context;
+  const isPoetry = context.builder === "poetry";
   const rule = (
     field: Field,
     path: KeyPath,
     resolve: (context: ProviderContext<unknown>) => unknown,
-  ): Rule => ({
+  ): TableRule => ({
     field,
+    path,
     sources: [computedSource("poetry", pyproject.locate(...path), resolve)],
     optional: field !== "name" && field !== "version",
   });
 
-  const rules: Rule[] = [];
-  if (pyproject.table(...DEPENDENCIES) !== undefined) {
+  const rules: TableRule[] = [];
+  if (isPoetry || pyproject.table(...DEPENDENCIES) !== undefined) {
     const python = [...DEPENDENCIES, "python"];
+    const staticExtras = Object.keys(pyproject.table("project", "optional-dependencies") ?? {});
+    const requirements = () => readRequirements(pyproject, !isPoetry || staticExtras.length === 0);
     rules.push(
-      rule("dependencies", DEPENDENCIES, () => readRequirements(pyproject).required),
-      rule("optional-dependencies", EXTRAS, () =>
-        Object.fromEntries(readRequirements(pyproject).extras),
-      ),
+      rule("dependencies", DEPENDENCIES, () => requirements().required),
+      rule("optional-dependencies", EXTRAS, () => Object.fromEntries(requirements().extras)),
       rule("requires-python", python, ({ location }) =>
         located(
           location,
-          () => requiresPython(String(pyproject.get(...python) ?? "*")) || undefined,
+          () => requiresPython(String(pyproject.get(...python) ?? "*"), isPoetry) || undefined,
         ),
       ),
     );
   }
-  const isPoetry = context.builder === "poetry";
-  if (isPoetry) {
-    warnOfUndeclared(context);
-    rules.push(...(await licenseRules(context)));
-  }
   if (isPoetry || findManifest(context.root, pyproject) === undefined) {
     for (const field of POETRY_FIELDS) {
-      rules.push(rule(field, ["tool", "poetry", field], (inner) => poetryField(pyproject, inner)));
+      rules.push(rule(field, keyOf(field, pyproject), (inner) => poetryField(pyproject, inner)));
     }
   }
-  return rules;
+  if (!isPoetry) return rules;
+  setOldHomePage(context);
+  const applied = context.hasProjectTable ? besideProjectTable(rules, context) : rules;
+  return [...applied, ...(await licenseRules(context))];
 };
 
 export default poetry;
 
-/** Poetry falls back on its table for fields that are not in `dynamic`; the standard forbids it. */
-function warnOfUndeclared({ pyproject, wants, warn }: DialectContext): void {
-  const poetry = pyproject.table("tool", "poetry") ?? {};
-  const { python, ...required } = pyproject.table(...DEPENDENCIES) ?? {};
-  const given: (readonly [Field, KeyPath, unknown])[] = [
-    ["dependencies", DEPENDENCIES, Object.keys(required)[0]],
-    ["requires-python", [...DEPENDENCIES, "python"], python],
-    ["optional-dependencies", EXTRAS, poetry.extras],
-    ["entry-points", ["tool", "poetry", "plugins"], poetry.plugins],
-    ...POETRY_FIELDS.map((field) => [field, ["tool", "poetry", field], poetry[field]] as const),
-  ];
-  for (const [field, path, value] of given) {
-    if (!value || wants(field) || pyproject.get("project", field) !== undefined) continue;
-    if (pyproject.get("tool", "dynameta", "dynamic", field) !== undefined) continue;
-    warn(`\`[${path.join(".")}]\` is not used, as \`${field}\` is not dynamic`, {
-      location: pyproject.locate(...path),
-      help: `add "${field}" to \`project.dynamic\``,
-    });
-  }
+/** Before release 2, poetry-core takes the repository for a home page that is not given. */
+function setOldHomePage({ pyproject, setHeader }: DialectContext): void {
+  const { homepage, repository } = pyproject.table("tool", "poetry") ?? {};
+  if (homepage || typeof repository !== "string") return;
+  if (isPinnedBelow(pyproject, "poetry-core", "2")) setHeader("Home-page", [repository]);
 }
 
-/** Poetry takes the usual licence files, and all below `LICENSES/`. */
+/** Since 2.2, poetry-core names the usual licence files, and all below `LICENSES/`. */
 async function licenseRules(context: DialectContext): Promise<Rule[]> {
+  const { pyproject, root } = context;
+  if (isPinnedBelow(pyproject, "poetry-core", "2.2")) return fewerLicenseFiles(context, "poetry");
   if (!(await context.isDirectory("LICENSES"))) return [];
-  const patterns = [...usualLicenseFiles(context.root), "LICENSES/**/*"];
-  const source = computedSource(
-    "poetry",
-    context.pyproject.locate("tool", "poetry"),
-    () => patterns,
-  );
+  const patterns = [...defaultLicenseFiles(root, pyproject), "LICENSES/**/*"];
+  const source = computedSource("poetry", pyproject.locate("tool", "poetry"), () => patterns);
   return [{ field: "license-files", sources: [source], undeclared: true }];
 }

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import {
   type Field,
   isTable,
+  type KeyPath,
   type Person,
   type ProviderContext,
   quote,
@@ -9,8 +10,7 @@ import {
 } from "../../core/sdk.ts";
 import { peopleIn } from "../../providers/text/people.ts";
 import { readTable } from "../shared/computed-source.ts";
-import { allows, PYTHON_SERIES } from "./constraint.ts";
-import { licenseClassifier } from "./license-classifier.ts";
+import { allClassifiers } from "./classifiers.ts";
 
 const text = v.optional(v.string());
 const texts = v.optional(v.array(v.string()), []);
@@ -42,17 +42,34 @@ const READERS = {
   version: (poetry) => poetry.version,
   description: (poetry) => poetry.description || undefined,
   readme,
-  license: ({ license }) => (license ? { text: license } : undefined),
+  license: ({ license }) => (license ? licenseText(license) : undefined),
   authors: (poetry) => firstPerson(poetry.authors),
   maintainers: (poetry) => firstPerson(poetry.maintainers),
   keywords: (poetry) => poetry.keywords,
-  classifiers,
+  classifiers: ({ classifiers, dependencies, license }, context) =>
+    allClassifiers({ classifiers, python: dependencies?.python, license }, context),
   urls,
   scripts,
-  "entry-points": (poetry) => poetry.plugins,
+  "gui-scripts": (poetry) => poetry.plugins?.gui_scripts,
+  "entry-points": otherPlugins,
 } satisfies Partial<Record<Field, (poetry: Poetry, context: Context) => unknown>>;
 
 export const POETRY_FIELDS = Object.keys(READERS) as (keyof typeof READERS)[];
+
+/** The keys of `[tool.poetry]` that give a field, where they are not named after it. */
+const KEYS: Partial<Record<Field, readonly string[]>> = {
+  urls: ["urls", "homepage", "repository", "documentation"],
+  scripts: ["plugins.console_scripts", "scripts"],
+  "gui-scripts": ["plugins.gui_scripts"],
+  "entry-points": ["plugins"],
+};
+
+/** The first of a field's keys that is set. */
+export function keyOf(field: Field, pyproject: TomlDocument): KeyPath {
+  const pathOf = (key: string) => ["tool", "poetry", ...key.split(".")];
+  const key = KEYS[field]?.find((each) => pyproject.get(...pathOf(each)) !== undefined);
+  return pathOf(key ?? field);
+}
 
 /** What poetry-core makes of `[tool.poetry]` for the context's field. */
 export function poetryField(pyproject: TomlDocument, context: Context): unknown {
@@ -83,28 +100,9 @@ function firstPerson(people: readonly string[]): Person[] {
   );
 }
 
-const PYTHON = "Programming Language :: Python";
-
-/** Poetry adds a classifier for each Python that is allowed, and one for the licence. */
-async function classifiers(poetry: Poetry, context: Context): Promise<string[]> {
-  const constraint =
-    poetry.dependencies?.python ?? (await context.project("requires-python")) ?? "~2.7 || ^3.4";
-  const known = PYTHON_SERIES.filter((series) => !/^3\.[0-3]$/.test(series));
-  const majors = ["2", "3"].filter((major) =>
-    known.some((series) => series.startsWith(major) && allows(constraint, `${series}.999`)),
-  );
-  const pythons = [...majors, ...known.filter((series) => allows(constraint, series))]
-    .sort((a, b) => a.charCodeAt(0) - b.charCodeAt(0))
-    .map((version) => `${PYTHON} :: ${version}`);
-  const forLicense = await licenseClassifier(poetry.license, context);
-  const others = [...new Set([...poetry.classifiers, ...forLicense])]
-    .filter((classifier) => !pythons.includes(classifier))
-    .sort();
-  return [
-    ...others.filter((classifier) => classifier <= PYTHON),
-    ...pythons,
-    ...others.filter((classifier) => classifier > PYTHON),
-  ];
+export async function licenseText(text: string): Promise<{ text: string }> {
+  const { poetryLicense } = await import("./license.ts");
+  return { text: poetryLicense(text).id };
 }
 
 function urls(poetry: Poetry): unknown {
@@ -115,9 +113,16 @@ function urls(poetry: Poetry): unknown {
 
 /** A script of the type `file` is a file to install, not an entry point. */
 function scripts(poetry: Poetry): unknown {
+  if (poetry.plugins?.console_scripts !== undefined) return poetry.plugins.console_scripts;
   const entries = Object.entries(poetry.scripts).flatMap(([name, script]) => {
     if (!isTable(script)) return [[name, script]];
     return script.type === "console" ? [[name, script.reference]] : [];
   });
   return Object.fromEntries(entries);
+}
+
+function otherPlugins({ plugins }: Poetry): unknown {
+  if (plugins === undefined) return undefined;
+  const { console_scripts, gui_scripts, ...others } = plugins;
+  return others;
 }

@@ -5,6 +5,6 @@ export const poetry: Tool = {
   backends: ["poetry.core.masonry.api", "poetry.masonry.api"],
   requirement: "poetry-core",
   readBy: ["poetry", "maturin"],
-  applies: (context) => hasTool(context, "poetry"),
+  applies: (context) => context.builder === "poetry" || hasTool(context, "poetry"),
   load: () => import("./dialect.ts"),
 };

@@ -19,9 +19,9 @@ export function writeNotices(path, metafiles) {
 function noticeOf(directory) {
   const read = (name) => readFileSync(join(directory, name), "utf8").trim();
   const { name, version, license, author } = JSON.parse(read("package.json"));
-  const texts = readdirSync(directory)
-    .filter((file) => LICENCE_FILE.test(file))
-    .map(read);
+  const texts = readdirSync(directory, { withFileTypes: true })
+    .filter((entry) => entry.isFile() && LICENCE_FILE.test(entry.name))
+    .map((entry) => read(entry.name));
   if (texts.length === 0) texts.push(`https://spdx.org/licenses/${license}.html`);
   const credit = author === undefined ? "" : `, by ${author.name ?? author}`;
   return [`${name} ${version} (${license})${credit}`, ...texts].join("\n\n");
