@@ -43,7 +43,7 @@ export default async function pbr(context: ToolContext): Promise<Rule[]> {
     (field) => context.pyproject.get("tool", "setuptools", "dynamic", field) === undefined,
   );
   const rules = await setuptoolsRules(context, keywords);
-  return rules.filter(({ field }) => fields.includes(field));
+  return rules.filter(({ field, replacesStatic }) => fields.includes(field) && !replacesStatic);
 }
 
 async function keywordsOf(

@@ -6,6 +6,7 @@ import { isPinnedBelow } from "../shared/pins.ts";
 import { pluginVersionRules, tableGivesVersion } from "../shared/setuptools-plugin.ts";
 import { buildRequires, type ToolContext } from "../shared/tool.ts";
 import { noHistory } from "../shared/version-plugin.ts";
+import { keepsVersionInCfg } from "./cfg-version.ts";
 import { scmSource } from "./source.ts";
 
 const TABLES = ["setuptools_scm", "vcs-versioning"];
@@ -31,6 +32,7 @@ export default async function setuptoolsScm(context: ToolContext): Promise<Rule[
   const options = (name && pyproject.table("tool", name)) || {};
   const written = [options.version_file, options.write_to];
   if (name !== undefined) {
+    if (await keepsVersionInCfg(context)) return [];
     const locate = (path: KeyPath) => pyproject.locate("tool", name, ...path);
     const source = scmSource(options, locate([]), locate);
     const rules = await pluginVersionRules(context, source, written);

@@ -1,12 +1,14 @@
 import type { Rule } from "../../core/sdk.ts";
+import { withoutNamedLicenseFile } from "../shared/license-files.ts";
 import type { ToolContext } from "../shared/tool.ts";
-import { warnOfDepartures } from "./departures.ts";
 import type { Keywords } from "./directives.ts";
 import { tableKeywords } from "./dynamic-table.ts";
 import { rulesFromKeywords } from "./fields.ts";
 import { leftoverRules } from "./leftovers.ts";
+import { setOtherHeaders } from "./other-headers.ts";
+import { warnOfOwnCommand } from "./own-command.ts";
 import { hasSetupFiles } from "./project.ts";
-import { taggedVersion, versionTag } from "./version-tag.ts";
+import { staticVersionRules, taggedVersion } from "./version-tag.ts";
 
 /**
  * setuptools takes each argument of `setup()` from the first of a plugin, `[tool.setuptools]`,
@@ -16,7 +18,7 @@ export async function setuptoolsRules(
   context: ToolContext,
   fromPlugin: Keywords = new Map(),
 ): Promise<Rule[]> {
-  await warnOfDepartures(context);
+  await warnOfOwnCommand(context);
   const legacy = (await hasSetupFiles(context))
     ? await (await import("./metadata-keywords.ts")).readSetupFiles(context)
     : undefined;
@@ -30,16 +32,12 @@ export async function setuptoolsRules(
   for (const [keyword, source] of fromPlugin) keywords.set(keyword, source);
   const version = context.wants("version") ? keywords.get("version") : undefined;
   if (version !== undefined) keywords.set("version", await taggedVersion(version, context));
-  else if (context.pyproject.get("project", "version") !== undefined) {
-    const tag = await versionTag(context);
-    if (tag !== undefined) {
-      context.warn("setuptools would add this to the version, and we do not", {
-        location: tag.location,
-        help: "remove it, or make it a part of the version",
-      });
-    }
-  }
-  return [...rulesFromKeywords(keywords, context), ...(await leftoverRules(context))];
+  const rules = [...rulesFromKeywords(keywords, context), ...(await staticVersionRules(context))];
+  if (context.builder !== "setuptools") return rules;
+  await setOtherHeaders(context);
+  if (!rules.some(({ field }) => field === "license-files"))
+    rules.push(...withoutNamedLicenseFile(context, "setuptools"));
+  return [...rules, ...(await leftoverRules(context))];
 }
 
 export default setuptoolsRules;

@@ -61,15 +61,9 @@ const MAPPINGS: Partial<Record<Field, Mapping>> = {
     convert: (values) => values.flatMap((value) => linesOf(value ?? [])),
   },
   "optional-dependencies": { keywords: ["extras_require"], convert: extras },
-  scripts: {
-    keywords: ["entry_points"],
-    convert: ([value], context) => entryPoints(value, context).console_scripts ?? {},
-  },
-  "gui-scripts": {
-    keywords: ["entry_points"],
-    convert: ([value], context) => entryPoints(value, context).gui_scripts ?? {},
-  },
-  "entry-points": { keywords: ["entry_points"], convert: otherEntryPoints },
+  scripts: { keywords: ["entry_points"], convert: ownEntryPoints },
+  "gui-scripts": { keywords: ["entry_points"], convert: ownEntryPoints },
+  "entry-points": { keywords: ["entry_points"], convert: ownEntryPoints },
 };
 
 const ALL = Object.entries(MAPPINGS) as [Field, Mapping][];
@@ -96,7 +90,7 @@ export function rulesFromKeywords(given: Keywords, dialect: DialectContext): Rul
   });
 }
 
-function summary(value: unknown, context: Context): unknown {
+export function summary(value: unknown, context: Context): unknown {
   if (typeof value !== "string") return value;
   const [first, ...rest] = value.trim().split("\n");
   if (rest.length > 0) {
@@ -188,17 +182,19 @@ function entryPoints(value: unknown, context: Context): Table {
   return Object.fromEntries(groups);
 }
 
-function otherEntryPoints([value]: unknown[], context: Context, { wants }: DialectContext): Table {
-  const { console_scripts, gui_scripts, ...others } = entryPoints(value, context);
-  const scripts = [
+/** The part of `entry_points` that belongs to the context's field. */
+function ownEntryPoints([value]: unknown[], context: Context, { wants }: DialectContext): unknown {
+  const { console_scripts = {}, gui_scripts = {}, ...others } = entryPoints(value, context);
+  const parts = new Map<Field, unknown>([
     ["scripts", console_scripts],
     ["gui-scripts", gui_scripts],
-  ] as const;
-  for (const [field, group] of scripts) {
-    if (group === undefined || wants(field)) continue;
+    ["entry-points", others],
+  ]);
+  for (const [field, part] of parts) {
+    if (Object.keys(part ?? {}).length === 0 || wants(field)) continue;
     context.warn(`the entry points have \`${field}\`, which are left out`, {
       help: `add "${field}" to \`project.dynamic\`, or remove them`,
     });
   }
-  return others;
+  return parts.get(context.field);
 }

@@ -2,10 +2,9 @@
 
 import { type Field, isTable, quote, type Rule } from "../../core/sdk.ts";
 import { separatePeople } from "../../providers/text/people.ts";
-import { computedSource } from "../shared/computed-source.ts";
+import { replacingRule } from "../shared/computed-source.ts";
 import type { ToolContext } from "../shared/tool.ts";
-import { optionsOf } from "./cfg-options.ts";
-import { urls } from "./fields.ts";
+import { summary, urls } from "./fields.ts";
 import { type Given, setuptoolsProject } from "./project.ts";
 
 /** These go into other headers than the field does, so the field does not replace them. */
@@ -17,7 +16,7 @@ const LEFTOVERS: readonly (readonly [field: Field, keywords: readonly string[]])
 
 export async function leftoverRules(context: ToolContext): Promise<Rule[]> {
   const { pyproject } = context;
-  if (context.builder !== "setuptools" || !context.hasProjectTable) return [];
+  if (!context.hasProjectTable) return [];
   const dynamic = [pyproject.get("project", "dynamic")].flat();
   const rules: Rule[] = [];
   for (const [field, keywords] of LEFTOVERS.filter(([each]) => !dynamic.includes(each))) {
@@ -31,8 +30,14 @@ export async function leftoverRules(context: ToolContext): Promise<Rule[]> {
       field === "urls"
         ? urls([first, second, written])
         : [...[written ?? []].flat(), ...separatePeople(first ?? "", second ?? "")];
-    const source = computedSource("setuptools", location, () => value);
-    rules.push({ field, sources: [source], replacesStatic: true });
+    rules.push(replacingRule(field, "setuptools", location, () => value));
+  }
+  const description = pyproject.get("project", "description");
+  if (typeof description === "string" && description.trim().includes("\n")) {
+    const location = pyproject.locate("project", "description");
+    rules.push(
+      replacingRule("description", "setuptools", location, (inner) => summary(description, inner)),
+    );
   }
   return rules;
 }
@@ -44,9 +49,9 @@ async function leftover(
   field: Field,
 ): Promise<Given | undefined> {
   const written = context.pyproject.get("project", field) ?? [];
-  const given = isOverwritten(keyword, written) ? undefined : await argument(context, keyword);
-  if (!given?.value || JSON.stringify(written).includes(JSON.stringify(given.value)))
-    return undefined;
+  if (isOverwritten(keyword, written)) return undefined;
+  const given = await setuptoolsProject(context).metadataArgument(keyword);
+  if (!given?.value) return undefined;
   if (typeof given.value === "string" && !/%|^(attr|file):/.test(given.value)) return given;
   context.warn(`setuptools would publish ${quote(keyword)} beside \`[project]\`, and we do not`, {
     location: given.location,
@@ -59,14 +64,4 @@ async function leftover(
 function isOverwritten(keyword: string, people: unknown): boolean {
   const hasEmail = (person: unknown) => isTable(person) && person.email !== undefined;
   return Array.isArray(people) && people.some((p) => hasEmail(p) === keyword.endsWith("_email"));
-}
-
-async function argument(context: ToolContext, keyword: string): Promise<Given | undefined> {
-  const project = setuptoolsProject(context);
-  const isInScript = await project.mentions(new RegExp(`\\b${keyword}\\b`));
-  const given = isInScript ? (await project.setupCall()).keywords.get(keyword) : undefined;
-  if (given !== undefined) return { value: given.partial, location: given.location };
-  const options = optionsOf(await project.setupCfg(), "metadata");
-  const option = options.get(keyword) ?? (keyword === "url" ? options.get("home_page") : undefined);
-  return option && { value: option.raw, location: option.location };
 }

@@ -1,6 +1,8 @@
 import { type DialectContext, isTable, type Source } from "../../core/sdk.ts";
 import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
+import { keepsVersionInCfg } from "../setuptools-scm/cfg-version.ts";
 import { computedSource } from "../shared/computed-source.ts";
+import type { ToolContext } from "../shared/tool.ts";
 import type { Keywords } from "./directives.ts";
 import { byExtra, CONDITIONAL, METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
 import { setuptoolsProject } from "./project.ts";
@@ -17,7 +19,7 @@ interface SetupFiles {
 }
 
 /** The arguments that `setup.py` gives to `setup()`, over those in `setup.cfg`. */
-export async function readSetupFiles(context: DialectContext): Promise<SetupFiles> {
+export async function readSetupFiles(context: ToolContext): Promise<SetupFiles> {
   const cfg = new SetupCfg(await setuptoolsProject(context).setupCfg());
   const call = await callIfNeeded(context);
   const given = call?.keywords.get("package_dir")?.value;
@@ -38,6 +40,9 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
       keyword === "license_files" && Array.isArray(argument.value) && !keywords.has(keyword);
     if (!isEmpty(argument.value) || asksForNone) keywords.set(keyword, argumentSource(argument));
   }
+  const licenses = call?.keywords.get("license_files");
+  if (licenses?.value && typeof licenses.value === "string" && context.builder === "setuptools")
+    keywords.set("license_files", spelledOutSource(licenses));
   const extras = call?.keywords.get("extras_require");
   const conditional =
     extras && conditionalSource(extras, await setuptoolsProject(context).script());
@@ -49,7 +54,8 @@ export async function readSetupFiles(context: DialectContext): Promise<SetupFile
     scm !== undefined &&
     !isEmpty(scm.value) &&
     (!own || isEmpty(own.value)) &&
-    context.wants("version")
+    context.wants("version") &&
+    !(await keepsVersionInCfg(context))
   ) {
     keywords.set("version", await scmVersionSource(scm, context));
   }
@@ -68,6 +74,17 @@ async function callIfNeeded(context: DialectContext): Promise<SetupCall | undefi
 function argumentSource({ value, partial, location }: SetupKeyword): Source {
   if (value !== undefined) return computedSource("setup.py", location, () => value);
   return unknownSource(partial, location);
+}
+
+/** setuptools takes each letter of such a string for a pattern. An archive of ours has the file. */
+function spelledOutSource({ value, location }: SetupKeyword): Source {
+  return computedSource("setup.py", location, ({ state, warn }) => {
+    if (!state.startsWith("metadata")) return value;
+    warn("`license_files` is a string, in which setuptools finds no licence file", {
+      help: `write it as a list: \`[${JSON.stringify(value)}]\``,
+    });
+    return [...new Set(String(value))].filter((letter) => letter === "*");
+  });
 }
 
 /** The requirements that `extras_require` lists under `":marker"`, for no extra. */

@@ -17,6 +17,7 @@ import {
   sectionOf,
 } from "../../static-python/configparser.ts";
 import { requires } from "../shared/tool.ts";
+import { optionsOf } from "./cfg-options.ts";
 import type { SetupCall, SetupKeyword } from "./setup-call.ts";
 
 export interface ProjectTree extends ProjectReader {
@@ -30,6 +31,9 @@ export interface Given {
 }
 
 const SCM = /\bsetuptools[-_.]scm\b/i;
+
+/** The other name that setup.cfg accepts for an argument. */
+const CFG_ALIASES: Readonly<Record<string, string>> = { url: "home_page", platforms: "platform" };
 
 const projects = new WeakMap<TomlDocument, SetuptoolsProject>();
 
@@ -113,6 +117,16 @@ export class SetuptoolsProject {
       return parseConfig(await readText("setup.cfg"), join(root, "setup.cfg"));
     });
     return this.#config;
+  }
+
+  /** An argument of `setup()`, or else its key of setup.cfg's `[metadata]` as it is written. */
+  async metadataArgument(keyword: string): Promise<Given | undefined> {
+    const isInScript = await this.mentions(new RegExp(`\\b${keyword}\\b`));
+    const given = isInScript ? (await this.setupCall()).keywords.get(keyword) : undefined;
+    if (given?.partial) return { value: given.partial, location: given.location };
+    const options = optionsOf(await this.setupCfg(), "metadata");
+    const option = options.get(keyword) ?? options.get(CFG_ALIASES[keyword] ?? keyword);
+    return option && { value: option.raw, location: option.location };
   }
 
   /** setuptools-scm makes every file that git tracks a source file, as soon as it is installed. */

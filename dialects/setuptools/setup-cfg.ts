@@ -10,6 +10,8 @@ const ALIASES = new Map([
   ["summary", "description"],
   ["classifier", "classifiers"],
 ]);
+/** setuptools ignores these in `[metadata]`, where people often put them. */
+const IN_OPTIONS = ["install_requires", "python_requires", "entry_points", "extras_require"];
 const MAY_BE_FILE = ["description", "long_description", "classifiers", "entry_points"];
 const LISTS = ["keywords", "classifiers", "license_files"];
 
@@ -32,10 +34,13 @@ export class SetupCfg {
 
   async keywords(directories: PackageDirectories): Promise<Keywords> {
     const keywords: Keywords = new Map();
-    const options = [...optionsOf(this.#config, "options")].filter(([key]) =>
-      ["install_requires", "python_requires", "entry_points"].includes(key),
+    const metadata = [...optionsOf(this.#config, "metadata")].filter(
+      ([key]) => !IN_OPTIONS.includes(key),
     );
-    for (const [key, option] of [...optionsOf(this.#config, "metadata"), ...options]) {
+    const options = [...optionsOf(this.#config, "options")].filter(
+      ([key]) => IN_OPTIONS.includes(key) && key !== "extras_require",
+    );
+    for (const [key, option] of [...metadata, ...options]) {
       const keyword = ALIASES.get(key) ?? key;
       const isUnset = option.raw === "" && keyword !== "license_files";
       if (isUnset || keywords.has(keyword)) continue;

@@ -1,6 +1,13 @@
 /** What the options of setuptools' `egg_info` command add to the version of every build. */
 
-import { formatVersion, lineAt, Nothing, parseVersion, type Source } from "../../core/sdk.ts";
+import {
+  formatVersion,
+  lineAt,
+  Nothing,
+  parseVersion,
+  type Rule,
+  type Source,
+} from "../../core/sdk.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
 import { hasTool, type ToolContext } from "../shared/tool.ts";
@@ -37,7 +44,27 @@ export async function taggedVersion(version: Source, project: ToolContext): Prom
   });
 }
 
-export async function versionTag(context: ToolContext): Promise<Source | undefined> {
+/** setuptools tags even a static version. Where we are the backend, `[project]` has the last word. */
+export async function staticVersionRules(context: ToolContext): Promise<Rule[]> {
+  const written = context.pyproject.get("project", "version");
+  const tag = written === undefined ? undefined : await versionTag(context);
+  if (tag === undefined) return [];
+  const isApplied = context.builder === "setuptools";
+  const message = isApplied
+    ? "setuptools adds this to the static version"
+    : "setuptools would add this to the version, and we do not";
+  context.warn(message, {
+    location: tag.location,
+    help: "remove it, or make it a part of the version",
+  });
+  if (!isApplied) return [];
+  const source = computedSource("setuptools", tag.location, () => written);
+  return [
+    { field: "version", sources: [await taggedVersion(source, context)], replacesStatic: true },
+  ];
+}
+
+async function versionTag(context: ToolContext): Promise<Source | undefined> {
   const project = setuptoolsProject(context);
   const script = await project.script();
   const inScript = script.search(SETS_VERSION);

@@ -87,10 +87,10 @@ function matchObject(match: PythonMatch | undefined): Value {
     if (!isThere) throw cannot("a group that the pattern does not have");
     return (typeof key === "string" ? match.named.get(key) : match.groups[Number(key)]) ?? null;
   });
-  const groups = () =>
+  const groups = ([fallback = null]: Value[]) =>
     new Sequence(
       "tuple",
-      match.groups.slice(1).map((text) => text ?? null),
+      match.groups.slice(1).map((text) => text ?? fallback),
     );
   const groupdict = () => {
     const dict = new Dict();
@@ -100,7 +100,7 @@ function matchObject(match: PythonMatch | undefined): Value {
   return native("re.Match", {
     group,
     __getitem__: group,
-    groups: nativeFunction("groups", [], groups),
+    groups: nativeFunction("groups", ["default"], groups),
     groupdict: nativeFunction("groupdict", [], groupdict),
   });
 }

@@ -23,7 +23,7 @@ test("an argument that setuptools publishes beside [project] is added, or else w
     [named, script(`author_email="${email}"`), "authors", [{ name: "B" }, { email }]],
     ["", script('maintainer="A"'), "maintainers", [{ name: "A" }]],
     [named, script('author="A"'), "authors", [{ name: "B" }]],
-    [urls, script(`url="${Docs}"`), "urls", { Docs }],
+    [urls, script(`url="${Docs}"`), "urls", { Homepage: Docs, Docs }],
   ]) {
     const resolved = await resolveDemo({ backend, project, files });
     t.deepEqual([resolved.project[field], resolved.warnings], [expected, []]);
@@ -45,14 +45,17 @@ test("a class that writes the metadata is warned of, wherever it is named", asyn
   for (const files of named("test")) t.is(await warningsOf(withoutGit(files)), "");
 });
 
-test("a version in setup.cfg that a recent setuptools-scm would keep is warned of", async (t) => {
-  const warnings = (pin, version) => {
+test("a version in setup.cfg outranks git, with a warning, from setuptools-scm 9.2 on", async (t) => {
+  const outcome = async (pin, version) => {
     const files = setuptoolsProject(`setuptools-scm${pin}`, "[tool.setuptools_scm]", false);
-    return warningsOf(tagged({ ...files, ...cfg(`version = ${version}`) }));
+    const { project, warnings } = await resolveDemo(
+      tagged({ ...files, ...cfg(`version = ${version}`) }),
+    );
+    return `${project.version} ${rendered(warnings)}`;
   };
-  t.regex(await warnings("", "0.0.0"), /this version is not used.*setup\.cfg:3/s);
-  t.is(await warnings("<9", "0.0.0"), "");
-  t.is(await warnings("", "attr: demo.__version__"), "");
+  t.regex(await outcome("", "3"), /^3 .*published instead of git's.*setup\.cfg:3/s);
+  t.is(await outcome("<9", "3"), "1.2 ");
+  t.is(await outcome("", "attr: demo.__version__"), "1.2 ");
 });
 
 test("keywords count that only another module spells out", async (t) => {

@@ -139,13 +139,13 @@ test("setup.py does not matter to fields that are static or have a table", async
   t.like(project, { version: "5", description: undefined });
 });
 
-test("setuptools-scm is found in setup.py, and outranks setup.cfg", async (t) => {
+test("setuptools-scm is found in setup.py, or by its table", async (t) => {
   for (const files of [
     { "setup.py": setupPy("use_scm_version=True") },
     { "setup.py": setupPy('use_scm_version={"local_scheme": "no-local-version"}') },
     { "pyproject.toml": "[tool.setuptools_scm]" },
   ]) {
-    const root = legacy({ "setup.cfg": NAMED, ...files });
+    const root = legacy({ "setup.cfg": "[metadata]\nname = demo", ...files });
     commitAll(root, "v7.1");
     t.is((await resolveDemo(root)).project.version, "7.1");
   }
@@ -177,7 +177,10 @@ test("the tags of [egg_info] are not lost", async (t) => {
   t.is((await resolveDemo(tagged("tag_build =\ntag_date = 0"))).project.version, "1.0");
   t.regex(await failureOf(tagged("tag_date = 1")), /`version` cannot be known/);
   const files = { "setup.cfg": "[egg_info]\ntag_build = dev" };
-  t.regex(rendered((await resolveDemo({ backend, files })).warnings), /would add this/);
+  const [theirs, ours] = [await resolveDemo({ backend, files }), await resolveDemo({ files })];
+  t.deepEqual([theirs.project.version, ours.project.version], ["1.0.dev0", "1.0"]);
+  t.regex(rendered(theirs.warnings), /adds this to the static version/);
+  t.regex(rendered(ours.warnings), /would add this/);
 });
 
 test("a tag counts from each place that setuptools reads, in its order", async (t) => {
