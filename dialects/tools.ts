@@ -1,4 +1,5 @@
 import type { Dialect, DialectContext, TomlDocument } from "../core/sdk.ts";
+import { findManifest } from "../providers/cargo/manifest.ts";
 import { dynamicMetadata } from "./dynamic-metadata/tool.ts";
 import { flit } from "./flit/tool.ts";
 import { hatch } from "./hatch/tool.ts";
@@ -9,11 +10,13 @@ import { pdm } from "./pdm/tool.ts";
 import { poetry } from "./poetry/tool.ts";
 import { poetryDynamicVersioning } from "./poetry-dynamic-versioning/tool.ts";
 import { scikitBuild } from "./scikit-build/tool.ts";
+import { hasSetupFiles } from "./setuptools/project.ts";
 import { setuptools } from "./setuptools/tool.ts";
 import { setuptoolsGitVersioning } from "./setuptools-git-versioning/tool.ts";
 import { setuptoolsScm } from "./setuptools-scm/tool.ts";
 import { hasTool, requires, type Tool } from "./shared/tool.ts";
 import { unknownPlugins } from "./unknown/tool.ts";
+import { uvBuild } from "./uv/tool.ts";
 import { versioneer } from "./versioneer/tool.ts";
 import { versioningit } from "./versioningit/tool.ts";
 
@@ -41,13 +44,14 @@ const TOOLS: readonly Tool[] = [
   poetryDynamicVersioning,
   poetry,
   mesonPython,
+  uvBuild,
   unknownBackend,
   cargoFallback,
 ];
 
 /** The dialects that apply to a project, in order. No other is even imported. */
 export async function selectDialects(given: DialectContext): Promise<Dialect[]> {
-  const builder = builderOf(given.pyproject);
+  const builder = (await isLegacySetuptools(given)) ? "setuptools" : builderOf(given.pyproject);
   const reads = (name: string) => TOOLS.some(({ requirement }) => requirement === name);
   const context = { ...given, builder, reads };
   const selected: Dialect[] = [];
@@ -57,6 +61,15 @@ export async function selectDialects(given: DialectContext): Promise<Dialect[]> 
       selected.push(async () => (await load()).default(context));
   }
   return selected;
+}
+
+/** With no backend named, pip uses setuptools, and other tools' tables are only for development. */
+async function isLegacySetuptools(context: DialectContext): Promise<boolean> {
+  const { backend, root, pyproject } = context;
+  if (backend !== undefined || hasTool(context, "dynameta", "maturin")) return false;
+  const isConfigured =
+    hasTool(context, "setuptools") || (await hasSetupFiles({ ...context, builder: "setuptools" }));
+  return isConfigured && findManifest(root, pyproject) === undefined;
 }
 
 /** The name of the tool that builds the project. One that names none is read as if it named us. */

@@ -2,22 +2,22 @@
 
 import { posix, resolve } from "node:path";
 import {
-  DynametaError,
-  defaultLicenseFiles,
+  type KeyPath,
   type Location,
   type ProviderContext,
   quote,
   type Rule,
   Source,
+  type TomlDocument,
 } from "../../core/sdk.ts";
 import { fieldValue } from "../../providers/attr/field-value.ts";
 import { takeLiteral, topAssignments } from "../../static-python/evaluate/first-literal.ts";
 import type { PythonModule } from "../../static-python/evaluate/module.ts";
 import { openModule, readGlobal } from "../../static-python/evaluate/read.ts";
 import { Outline } from "../../static-python/syntax/outline.ts";
-import { computedSource } from "../shared/computed-source.ts";
+import { fewerLicenseFiles } from "../shared/license-files.ts";
 import { isPinnedBelow } from "../shared/pins.ts";
-import { requires, type ToolContext } from "../shared/tool.ts";
+import { hasTool, requires, type ToolContext } from "../shared/tool.ts";
 
 type Context = ProviderContext<unknown>;
 
@@ -25,36 +25,28 @@ const VERSION = "__version__";
 /** After the package's `__init__.py`, in order of precedence. */
 const VERSION_FILES = ["version.py", "_version.py", "__version__.py"];
 
-export default function flit(context: ToolContext): Rule[] {
+export default async function flit(context: ToolContext): Promise<Rule[]> {
   const { pyproject } = context;
-  if (!context.hasProjectTable && pyproject.table("tool", "flit", "metadata") !== undefined) {
-    throw new DynametaError("[tool.flit.metadata] is not read, as flit 4 no longer reads it", {
-      location: pyproject.locateKey("tool", "flit", "metadata"),
-      help: "move its keys into a [project] table",
-    });
-  }
-  const place = pyproject.table("tool", "flit", "module")
-    ? pyproject.locate("tool", "flit", "module", "name")
-    : pyproject.locate("project", "dynamic");
+  const hasOldTable = !context.hasProjectTable && hasTool(context, "flit.metadata");
+  const place = pyproject.locate(...(moduleKey(pyproject) ?? ["project", "dynamic"]));
   const sources = [new Source({ name: "flit", uses: "files", resolve: resolveField }, {}, place)];
   const rules: Rule[] = [
     { field: "version", sources },
     { field: "description", sources },
   ];
+  if (hasOldTable) rules.push(...(await import("./metadata-table.ts")).metadataTableRules(context));
   if (context.builder !== "flit" || !requires(context, "flit-core")) return rules;
   const isOld = isPinnedBelow(pyproject, "flit-core", "4");
-  return [...rules, ...(isOld ? [licenseRule(place)] : importNameRules(place))];
+  return [...rules, ...(isOld ? licenseRules(context) : importNameRules(place))];
 }
 
-/** Before release 4, flit does not take `NOTICE` and `AUTHORS` for licence files. */
-function licenseRule(location: Location): Rule {
-  const source = computedSource("flit", location, ({ root, pyproject }) =>
-    defaultLicenseFiles(root, pyproject).filter(
-      (path) =>
-        path === pyproject.get("project", "license", "file") || /^(COPYING|LICEN[CS]E)/.test(path),
-    ),
-  );
-  return { field: "license-files", sources: [source], undeclared: true };
+/** flit names licence files since 3.11, and takes `NOTICE` and `AUTHORS` for such since 4. */
+function licenseRules(context: ToolContext): Rule[] {
+  const { pyproject } = context;
+  if (isPinnedBelow(pyproject, "flit-core", "3.11")) return fewerLicenseFiles(context, "flit");
+  const named = pyproject.get("project", "license", "file");
+  const isNamed = (path: string) => path === named || /^(COPYING|LICEN[CS]E)/.test(path);
+  return fewerLicenseFiles(context, "flit", isNamed);
 }
 
 /** flit 4 writes the module and its namespace packages, whether or not they are declared. */
@@ -100,11 +92,19 @@ async function resolveField(context: Context): Promise<unknown> {
 function moduleName(context: Context): string {
   const { pyproject } = context;
   const projectName = String(pyproject.get("project", "name") ?? "");
-  const name = pyproject.get("tool", "flit", "module", "name") ?? defaultModuleName(projectName);
+  const key = moduleKey(pyproject);
+  const name = key === undefined ? defaultModuleName(projectName) : pyproject.get(...key);
   if (typeof name === "string" && /^[^./\\]+(\.[^./\\]+)*$/.test(name)) return name;
   throw context.error("flit's module name must be a dotted name", {
     help: 'write it as `name = "pkg"` in `[tool.flit.module]`',
   });
+}
+
+function moduleKey(pyproject: TomlDocument): KeyPath | undefined {
+  return [
+    ["tool", "flit", "module", "name"],
+    ["tool", "flit", "metadata", "module"],
+  ].find((path) => pyproject.get(...path) !== undefined);
 }
 
 function defaultModuleName(projectName: string): string {

@@ -2,8 +2,12 @@ import { FIELDS, type Field, quote, type Rule } from "../../core/sdk.ts";
 import { needsRunning } from "../shared/needs-running.ts";
 import type { ToolContext, ToolDialect } from "../shared/tool.ts";
 import { BUILD_HOOKS, withHatchToml } from "./config.ts";
+import { changedStaticFields } from "./project-table.ts";
 
 const HOOKS = ["tool", "hatch", "metadata", "hooks"];
+
+/** These set their fields without asking whether they are dynamic. */
+const OVERWRITING_HOOKS = ["fancy-pypi-readme", "nodejs", "vcs"];
 
 /** `[tool.hatch.version]`, and the metadata hooks whose work can be done without running them. */
 const hatch: ToolDialect = async (given) => {
@@ -11,7 +15,9 @@ const hatch: ToolDialect = async (given) => {
   // Hooks run in order, and each replaces what an earlier one gave.
   const byField = new Map<Field, Rule[]>();
   for (const hook of Object.keys(context.pyproject.table(...HOOKS) ?? {})) {
-    const rules = await hookRules(hook, context);
+    const rules = OVERWRITING_HOOKS.includes(hook)
+      ? await overwritingRules(hook, context)
+      : await hookRules(hook, context);
     for (const field of new Set(rules.map((rule) => rule.field))) {
       const own = rules.filter((rule) => rule.field === field);
       byField.set(field, own);
@@ -32,10 +38,26 @@ const hatch: ToolDialect = async (given) => {
     const { buildHookRules } = await import("./unread-hooks.ts");
     for (const rule of await buildHookRules(context)) byField.set(rule.field, [rule]);
   }
+  for (const rule of context.builder === "hatch" ? changedStaticFields(context) : []) {
+    const isSetByHook = byField.get(rule.field)?.some(({ replacesStatic }) => replacesStatic);
+    if (!isSetByHook) byField.set(rule.field, [rule]);
+  }
   return [...byField.values()].flat();
 };
 
 export default hatch;
+
+/** hatchling runs its hooks if any field is dynamic, and lets them replace static ones. */
+async function overwritingRules(hook: string, context: ToolContext): Promise<Rule[]> {
+  const { pyproject, builder, wants } = context;
+  const dynamic = [pyproject.get("project", "dynamic") ?? []].flat();
+  if (builder !== "hatch" || dynamic.length === 0) return hookRules(hook, context);
+  const isStatic = (field: Field) =>
+    !dynamic.includes(field) && pyproject.get("project", field) !== undefined;
+  const widened = { ...context, wants: (field: Field) => wants(field) || isStatic(field) };
+  const rules = await hookRules(hook, widened);
+  return rules.map((rule) => (isStatic(rule.field) ? { ...rule, replacesStatic: true } : rule));
+}
 
 async function hookRules(hook: string, context: ToolContext): Promise<Rule[]> {
   const path = [...HOOKS, hook];

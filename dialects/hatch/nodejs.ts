@@ -13,10 +13,19 @@ import {
 import { peopleIn } from "../../providers/text/people.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
 
-const FIELDS = ["description", "license", "authors", "maintainers", "keywords", "urls"] as const;
+const FIELDS = [
+  "name",
+  "description",
+  "license",
+  "authors",
+  "maintainers",
+  "keywords",
+  "urls",
+] as const;
 
 /** The keys of `package.json` behind each field. What the others hold does not matter to it. */
 const KEYS = {
+  name: ["name"],
   description: ["description"],
   license: ["license"],
   authors: ["author", "contributors"],
@@ -38,6 +47,7 @@ const hookSchema = v.object({
 const person = v.union([v.string(), v.object({ name: v.string(), email: text })]);
 const link = v.optional(v.union([v.string(), v.object({ url: text })]));
 const packageSchema = v.object({
+  name: text,
   description: text,
   license: text,
   keywords: v.optional(v.array(v.string())),
@@ -58,6 +68,9 @@ export function nodejsRules({ pyproject, wants }: DialectContext, path: KeyPath)
   return FIELDS.filter((field) => hook.fields?.includes(field) ?? true).map((field) => {
     const source = computedSource("nodejs", pyproject.locate(...path), async (context) => {
       const value = metadataOf(await readPackage(hook.path, KEYS[field], context), hook)[field];
+      const isReplacing = ![pyproject.get("project", "dynamic")].flat().includes(field);
+      if (isReplacing && Object.keys(value ?? {}).length === 0)
+        return pyproject.get("project", field);
       return value ?? context.nothing(`${hook.path} has no value for \`${field}\``);
     });
     return { field, sources: [source], optional: true };
@@ -97,6 +110,7 @@ function metadataOf(data: Package, hook: Hook): Record<(typeof FIELDS)[number], 
     ],
   ];
   return {
+    name: data.name,
     description: data.description,
     license: data.license,
     keywords: data.keywords,

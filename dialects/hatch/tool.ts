@@ -7,12 +7,14 @@ export const hatch: Tool = {
   readBy: ["hatch"],
   allowsUnmatchedLicenseFiles: true,
   applies: (context) =>
+    context.builder === "hatch" ||
     hasTool(
       context,
       "hatch.version",
       "hatch.metadata.hooks",
       "hatch.build.hooks",
       "hatch.build.targets.wheel.hooks",
-    ) || context.exists("hatch.toml"),
+    ) ||
+    context.exists("hatch.toml"),
   load: () => import("./dialect.ts"),
 };

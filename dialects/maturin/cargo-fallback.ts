@@ -1,8 +1,8 @@
 import { FIELDS, type Field, relativePosix, Source } from "../../core/sdk.ts";
 import { CARGO_FIELDS } from "../../providers/cargo/fields.ts";
-import { findManifest } from "../../providers/cargo/manifest.ts";
+import { findManifest, packageValue } from "../../providers/cargo/manifest.ts";
 import { hasSetupFiles } from "../setuptools/project.ts";
-import type { ToolDialect } from "../shared/tool.ts";
+import type { ToolContext, ToolDialect } from "../shared/tool.ts";
 
 /** Fields that maturin fills from Cargo.toml whether or not they are listed in `dynamic`. */
 const UNDECLARED: readonly Field[] = ["version", "license-files"];
@@ -29,6 +29,7 @@ const cargo: ToolDialect = async (context) => {
     undeclared: UNDECLARED.includes(field),
   }));
   if (!context.hasProjectTable) return supplied;
+  if (tool === "maturin") await setHomePage(context, manifest);
   // maturin accepts any field in `dynamic`, and leaves empty what Cargo.toml cannot give.
   const unsupplied = FIELDS.filter((field) => !supplied.some((rule) => rule.field === field));
   const empty = tool === "maturin" ? unsupplied : DESCRIPTIVE;
@@ -36,3 +37,10 @@ const cargo: ToolDialect = async (context) => {
 };
 
 export default cargo;
+
+/** Whatever `[project]` says, maturin publishes the crate's `homepage` in a header of its own. */
+async function setHomePage(context: ToolContext, manifest: string): Promise<void> {
+  if ([context.pyproject.get("project", "dynamic")].flat().includes("urls")) return;
+  const homepage = await packageValue(context, await context.readToml(manifest), "homepage");
+  if (typeof homepage?.value === "string") context.setHeader("Home-page", [homepage.value]);
+}

@@ -1,14 +1,8 @@
 import { posix, resolve } from "node:path";
 import * as v from "valibot";
-import {
-  type DialectContext,
-  defaultLicenseFiles,
-  FIELDS,
-  quote,
-  type Rule,
-  type Source,
-} from "../../core/sdk.ts";
+import { type DialectContext, FIELDS, quote, type Rule, type Source } from "../../core/sdk.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
+import { fewerLicenseFiles } from "../shared/license-files.ts";
 import { needsRunning, needsRunningSource } from "../shared/needs-running.ts";
 import type { ToolDialect } from "../shared/tool.ts";
 
@@ -38,8 +32,7 @@ const pdm: ToolDialect = async (context) => {
   const hasVersion = context.wants("version") && context.pyproject.table(...VERSION) !== undefined;
   const rules = hasVersion ? [await versionRule(context)] : [];
   if (context.builder !== "pdm") return rules;
-  if (![context.pyproject.get("project", "dynamic")].flat().includes("license-files"))
-    rules.push(licenseRule(context));
+  rules.push(...fewerLicenseFiles(context, "pdm"));
   const hook = readTable(context.pyproject, BUILD, buildSchema)["custom-hook"];
   if (!(await context.exists(hook))) return rules;
   const { hookFileRules } = await import("../shared/hook-file.ts");
@@ -53,14 +46,6 @@ const pdm: ToolDialect = async (context) => {
 };
 
 export default pdm;
-
-/** pdm-backend packs the usual licence files, but names none. An archive of ours must name them. */
-function licenseRule({ pyproject }: DialectContext): Rule {
-  const source = computedSource("pdm", pyproject.locate("build-system"), ({ state, root }) =>
-    state.startsWith("metadata") ? [] : defaultLicenseFiles(root, pyproject),
-  );
-  return { field: "license-files", sources: [source], undeclared: true };
-}
 
 async function versionRule(context: DialectContext): Promise<Rule> {
   const { pyproject } = context;

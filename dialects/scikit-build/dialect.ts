@@ -2,7 +2,6 @@
 
 import * as v from "valibot";
 import {
-  type Dialect,
   type DialectContext,
   DynametaError,
   FIELDS,
@@ -17,14 +16,16 @@ import { declaredFields, type Step, settableField } from "../dynamic-metadata/en
 import { loadEntry } from "../dynamic-metadata/plugins.ts";
 import { ask } from "../dynamic-metadata/walk.ts";
 import { readTable } from "../shared/computed-source.ts";
+import { fewerLicenseFiles } from "../shared/license-files.ts";
 import { needsRunning } from "../shared/needs-running.ts";
+import type { ToolDialect } from "../shared/tool.ts";
 
 const TABLE = ["tool", "scikit-build", "metadata"];
 const OVERRIDES = ["tool", "scikit-build", "overrides"];
 
 const schema = v.looseObject({ provider: v.string(), "provider-path": v.optional(v.string()) });
 
-const scikitBuild: Dialect = async (context) => {
+const scikitBuild: ToolDialect = async (context) => {
   const { pyproject } = context;
   const keys = Object.keys(pyproject.table(...TABLE) ?? {});
   if (keys.length > 0 && pyproject.get("tool", "dynamic-metadata", 0) !== undefined) {
@@ -41,7 +42,9 @@ const scikitBuild: Dialect = async (context) => {
   const plain = fields
     .filter(context.wants)
     .filter((field) => !overridden.some((rule) => rule.field === field));
-  return [...overridden, ...(await Promise.all(plain.map((field) => ruleFor(field, context))))];
+  const read = await Promise.all(plain.map((field) => ruleFor(field, context)));
+  const isBuilder = context.builder === "scikit-build";
+  return [...overridden, ...read, ...(isBuilder ? fewerLicenseFiles(context, "scikit-build") : [])];
 };
 
 /** An override's conditions are those of a scikit-build-core build: its interpreter, its CMake. */

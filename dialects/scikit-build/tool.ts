@@ -5,6 +5,7 @@ export const scikitBuild: Tool = {
   backends: ["scikit_build_core.build"],
   requirement: "scikit-build-core",
   readBy: ["scikit-build"],
-  applies: (context) => hasTool(context, "scikit-build.metadata"),
+  applies: (context) =>
+    context.builder === "scikit-build" || hasTool(context, "scikit-build.metadata"),
   load: () => import("./dialect.ts"),
 };

@@ -82,7 +82,7 @@ test("flit and maturin name `license.file`, and leave its text out", async (t) =
     ["maturin", undefined],
     ["dynameta", undefined, "[tool.maturin]"],
     ["dynameta", { text: "terms" }],
-    ["hatchling.build", { text: "terms" }, "[tool.maturin]"],
+    ["poetry.core.masonry.api", { text: "terms" }, "[tool.maturin]"],
   ]) {
     const spec = { backend, tool, project: 'license.file = "TERMS"', files: { TERMS: "terms" } };
     const { project } = await resolveDemo(spec);

@@ -84,3 +84,9 @@ test("Poetry's fields that are not dynamic are warned of, and LICENSES/ is taken
   t.deepEqual(project["license-files"], ["LICENSES/MIT.txt"]);
   t.regex(warnings[0].message, /`license` is not dynamic/);
 });
+
+test("licence files that the backend leaves unnamed are named in an archive of ours", async (t) => {
+  const spec = { backend: "scikit_build_core.build", files: { LICENSE: "terms" } };
+  t.is((await resolveDemo(spec)).project["license-files"], undefined);
+  t.deepEqual((await resolveDemo(spec, { state: "wheel" })).project["license-files"], ["LICENSE"]);
+});
