@@ -3,7 +3,7 @@
 import { faultsOf } from "../diagnostics/collect.ts";
 import { condenseFaults } from "../diagnostics/condense.ts";
 import { DynametaError, withNotes } from "../diagnostics/diagnostic.ts";
-import type { Field } from "../project/fields.ts";
+import type { Field, ProjectTable } from "../project/fields.ts";
 import { fixedContribution } from "./contributions.ts";
 import type { FieldResolver, ResolvedField } from "./field-resolver.ts";
 import type { BackendAnswer, Session } from "./session.ts";
@@ -38,7 +38,8 @@ export async function fillFromBackend(
     return;
   }
   const location = opened.pyproject.locate("build-system", "build-backend");
-  for (const [field] of askable) {
+  const guessed = session.state.startsWith("metadata") ? wrongGuesses(fields, answer.project) : [];
+  for (const field of [...askable.map(([each]) => each), ...guessed]) {
     const value = answer.project[field];
     const contributions = [fixedContribution(value, { field, source: "backend", location })];
     fields.set(field, { value, perWheel: false, contributions });
@@ -50,6 +51,18 @@ export async function fillFromBackend(
   for (const doubt of doubts) {
     session.warn(doubt.message, withNotes(doubt, ["the build backend's answer is taken instead"]));
   }
+}
+
+/** Backends differ in whether a `license` table gives a header, and in the files that they name. */
+function wrongGuesses(fields: Outcomes["fields"], answer: ProjectTable): Field[] {
+  const wrong: Field[] = [];
+  const sourceOf = (field: Field) => fields.get(field)?.contributions[0]?.provenance.source;
+  if (sourceOf("license") === "static" && fields.get("license")?.value && !answer.license)
+    wrong.push("license");
+  const listed = (paths: unknown = []) => [paths].flat().sort().join("\n");
+  const isSame = listed(fields.get("license-files")?.value) === listed(answer["license-files"]);
+  if (sourceOf("license-files") === "default" && !isSame) wrong.push("license-files");
+  return wrong;
 }
 
 /** Points out the way to an answer, where there is one. */

@@ -166,6 +166,18 @@ test("the backend answers for a file that the checkout lacks, and its other head
   t.regex(stderr, /warning: `README.md` does not exist/);
 });
 
+test("once the backend is asked, its treatment of the licence replaces our guess", async (t) => {
+  const files = { ...projectFiles(), LICENSE: "Terms" };
+  files["pyproject.toml"] += 'license.file = "LICENSE"\n';
+  const [root, environment] = [checkout(files), { ...ENVIRONMENT, ...WITH_UV }];
+  const licenseOf = async (options) => {
+    const { project } = await resolveProject(root, { environment, ...options });
+    return [project.license, project["license-files"]];
+  };
+  t.deepEqual(await licenseOf({ partial: true }), [{ text: "Terms" }, ["LICENSE"]]);
+  t.deepEqual(await licenseOf({ askBackend: true }), [undefined, undefined]);
+});
+
 test("it is refused beside --no-exec", async (t) => {
   const cwd = checkout();
   for (const command of ["metadata", "explain", "check"]) {
