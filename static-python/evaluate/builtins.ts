@@ -132,7 +132,9 @@ async function applyToEach([callee, items]: Value[], caller: Caller): Promise<Va
 }
 
 async function filter([test = null, items = null]: Value[], caller: Caller): Promise<Value> {
-  const verdicts = test === null ? itemsOf(items) : await applyToEach([test, items], caller);
-  const kept = itemsOf(items).filter((_, at) => isTrue(verdicts[at] ?? null));
+  // A file or an iterator gives its items only once.
+  const all = new Sequence("list", itemsOf(items));
+  const verdicts = test === null ? all.items : await applyToEach([test, all], caller);
+  const kept = all.items.filter((_, at) => isTrue(verdicts[at] ?? null));
   return new Sequence("iterator", kept);
 }

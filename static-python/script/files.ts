@@ -58,7 +58,11 @@ export class ScriptFiles {
 
   /** `parameters` start with the path, the mode and the encoding, though `*` may come between. */
   opener(...parameters: string[]): Callable {
-    return nativeFunction("open", [...parameters, "errors"], (given) => this.#open(...given));
+    return nativeFunction("open", [...parameters, "errors", "newline"], (given) => {
+      const [file, mode, encoding, , newline = null] = given;
+      if (newline !== null) throw cannot("`open()` with a `newline`");
+      return this.#open(file, mode, encoding);
+    });
   }
 
   osModules(): Instance[] {

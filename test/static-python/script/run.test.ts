@@ -53,6 +53,8 @@ const CERTAIN = [
   `os.chdir(os.path.normpath(os.path.join(os.path.abspath(__file__), os.pardir)))\n${README}`,
   'import tomllib\nwith open("Cargo.toml", "rb") as f:\n  setup(x=tomllib.load(f)["package"]["version"])',
   'if m := re.search("b.*", open("r.txt").read()):\n  setup(x=[[s for l in open("r.txt") if (s := l.strip())], s, m[0]])',
+  'setup(x=list(filter(lambda l: l.startswith("b"), open("r.txt", encoding="utf-8", newline=None))))',
+  'setup(x=re.match("(a)(b)?", "a").groups("none"))',
   // Building lists and dicts.
   'from itertools import chain\nsetup(x=list(map(str.strip, chain.from_iterable([[" a"], ["b "]]))))',
   'a = []\nb = a\nb.append("x")\na += ["y"]\na.insert(0, "z")\na.remove("x")\na.sort()\nsetup(x=b)',
