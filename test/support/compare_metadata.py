@@ -132,7 +132,7 @@ def urls(raw: Raw) -> object:
 
 
 def unordered(field: str) -> tuple[str, Callable[[Raw], object]]:
-    return "order", lambda raw: set(raw.get(field, []))
+    return "order", lambda raw: set(raw.get(field, [])) - {""}
 
 
 SPELLINGS: dict[str, tuple[str, Callable[[Raw], object]]] = {
