@@ -180,11 +180,18 @@ const PROGRAM_KEYS = [
 
 /** Each path that a layer names, made absolute. */
 export function pathsInConfig(layer: ConfigLayer, place: Place): { key: KeyPath; path: string }[] {
+  return pathKeysIn(layer.data).map((key) => ({
+    key,
+    path: resolve(baseOf(layer, place), String(valueAt(layer.data, key))),
+  }));
+}
+
+/** The keys of one configuration file that hold a path. */
+export function pathKeysIn(data: Table): KeyPath[] {
   return [...PATH_KEYS, ...PROGRAM_KEYS, "build.target"].flatMap((pattern) =>
-    keysLike(layer.data, pattern.split("."), []).flatMap((key) => {
-      const text = valueAt(layer.data, key);
-      if (typeof text !== "string" || !isPath(pattern, text, layer.data, key)) return [];
-      return { key, path: resolve(baseOf(layer, place), text) };
+    keysLike(data, pattern.split("."), []).filter((key) => {
+      const text = valueAt(data, key);
+      return typeof text === "string" && isPath(pattern, text, data, key);
     }),
   );
 }

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
+import { cargoProgram } from "../cargo/command.ts";
 import { cargoHome } from "../cargo/config.ts";
 import type { Missing } from "./schema.ts";
 
@@ -13,7 +14,7 @@ export interface ToolProbe {
 }
 
 export function probeCargo(place: Place): Promise<ToolProbe> {
-  return probeTool(place.environment.CARGO || "cargo", place);
+  return probeTool(cargoProgram(place), place);
 }
 
 async function probeTool(name: string, place: Place): Promise<ToolProbe> {

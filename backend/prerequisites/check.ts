@@ -1,6 +1,7 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
+import { cargoProgram } from "../cargo/command.ts";
 import { type CargoConfig, effectiveValue, readCargoConfig } from "../cargo/config.ts";
 import { chooseDriver, missingDriver } from "../cargo/driver.ts";
 import { findTarget, type Target } from "../platform/target.ts";
@@ -67,10 +68,10 @@ async function missingToolchain(check: PrerequisiteCheck, target: Target): Promi
 
 /** Whether cargo, or the rustc that it runs, may be another than we would ask: even in a container. */
 function hidesItsTools(place: Place, config: CargoConfig): boolean {
-  const { CARGO, RUSTC_WRAPPER } = place.environment;
+  const { RUSTC_WRAPPER } = place.environment;
   const wrapper = RUSTC_WRAPPER ?? effectiveValue(config, place, "build", "rustc-wrapper");
   return (
-    !/(^|[/\\])cargo(\.exe)?$/.test(CARGO || "cargo") ||
+    !/(^|[/\\])cargo(\.exe)?$/.test(cargoProgram(place)) ||
     !/^$|sccache/.test(String(wrapper ?? "")) ||
     effectiveValue(config, place, "build", "rustc") !== undefined
   );

@@ -1,6 +1,7 @@
 import { readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
+import { parse } from "smol-toml";
 import { buildSdist } from "../../../backend/sdist/build.ts";
 import { buildWheel } from "../../../backend/wheel/build.ts";
 import { filesBelow, refusalOf, untar } from "../../support/archives.ts";
@@ -199,6 +200,22 @@ test("maturin builds an sdist whose tree went down a level, to keep two licences
   const wheel = pipWheel(sdist);
   t.deepEqual(readWheel(wheel), readWheel(await ourWheel(project)));
   t.is(outputOf(installed(wheel), "my-tool"), '("2.6.0-rc.1", "yes")');
+});
+
+test("a member's command for credentials replaces the workspace's, as in cargo", async (t) => {
+  const config = (command) =>
+    `[registries.own]\nindex = "sparse+https://example.org/"\ncredential-provider = ["${command}"]`;
+  const root = writeFiles(scratchDirectory(), {
+    ".cargo/config.toml": config("outer"),
+    ...binaryCrate("py", '[dependencies]\nfork.path = "../fork"', "fn main() {}"),
+    "py/.cargo/config.toml": config("inner"),
+    "py/pyproject.toml": `${DYNAMETA}[project]\nname = "tool"\nversion = "1.0"`,
+    ...libraryCrate("fork", "", ""),
+  });
+  commitAll(root);
+  const top = untar(await buildSdist(requestFor(join(root, "py"), FOR_MATURIN)));
+  const text = read(top, ".cargo/config.toml");
+  t.deepEqual(parse(text).registries.own["credential-provider"], ["inner"]);
 });
 
 test("maturin resolves dependencies with a member's own `[patch]`", async (t) => {
