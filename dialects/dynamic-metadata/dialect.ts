@@ -10,7 +10,8 @@ import {
   limitError,
   valueAt,
 } from "../../core/sdk.ts";
-import { declaredFields, type Entry, requireDeclared } from "./entry.ts";
+import { dynamicFields } from "../shared/tool.ts";
+import { type Entry, requireDeclared } from "./entry.ts";
 import { loadEntry } from "./plugins.ts";
 import { rulesFromEntries } from "./walk.ts";
 
@@ -54,7 +55,7 @@ const dynamicMetadata: Dialect = async (context) => {
         : { name: provider.module, path: provider.path };
     const entry = await loadEntry({ ...plugin, settings, position, locate }, context);
     for (const field of entry.fields ?? []) {
-      requireDeclared(field, declaredFields(context), entry.location);
+      requireDeclared(field, dynamicFields(context), entry.location);
     }
     entries.push(entry);
   }

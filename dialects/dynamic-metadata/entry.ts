@@ -52,12 +52,6 @@ export interface Step {
   snapshot(): Promise<{ project: Table; pending: readonly Field[] }>;
 }
 
-/** `[project].dynamic`, without what is no field: the core reports that. */
-export function declaredFields({ pyproject }: Pick<ProviderContext, "pyproject">): Field[] {
-  const dynamic = pyproject.get("project", "dynamic");
-  return Array.isArray(dynamic) ? dynamic.filter(isField) : [];
-}
-
 export function settableField(name: string, location: Location): Field {
   if (isField(name) && name !== "name") return name;
   const settable = FIELDS.filter((field) => field !== "name");

@@ -10,9 +10,9 @@ import {
   suggest,
   type Table,
 } from "../../core/sdk.ts";
+import { dynamicFields } from "../shared/tool.ts";
 import type { Reply } from "./bridge.ts";
 import {
-  declaredFields,
   type Entry,
   type EntryConfig,
   requireDeclared,
@@ -73,7 +73,7 @@ export function pythonEntry(
         // Reading them makes them inputs of the sdist.
         for (const module of modules) await context.readText(module, "python");
         for (const [field] of values) {
-          requireDeclared(settableField(field, location), declaredFields(context), location);
+          requireDeclared(settableField(field, location), dynamicFields(context), location);
         }
         isPerWheel = perWheel.map((field) => settableField(field, location)).includes(step.field);
         return new Map(values).get(step.field);

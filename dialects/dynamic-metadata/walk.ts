@@ -16,7 +16,8 @@ import {
   Source,
   withLocation,
 } from "../../core/sdk.ts";
-import { declaredFields, type Entry, type Step } from "./entry.ts";
+import { dynamicFields } from "../shared/tool.ts";
+import type { Entry, Step } from "./entry.ts";
 
 interface Pipeline {
   readonly entries: readonly Entry[];
@@ -28,7 +29,7 @@ interface Pipeline {
 }
 
 export function rulesFromEntries(entries: readonly Entry[], dialect: DialectContext): Rule[] {
-  const declared = declaredFields(dialect);
+  const declared = dynamicFields(dialect);
   const open = declared.filter((field) => field !== "name" && dialect.wants(field));
   const pipeline: Pipeline = { entries, declared, open, givesVersion: false };
   return open.flatMap((field) => {

@@ -1,6 +1,6 @@
 import { FIELDS, type Field, quote, type Rule } from "../../core/sdk.ts";
 import { needsRunning } from "../shared/needs-running.ts";
-import type { ToolContext, ToolDialect } from "../shared/tool.ts";
+import { dynamicFields, type ToolContext, type ToolDialect } from "../shared/tool.ts";
 import { BUILD_HOOKS, withHatchToml } from "./config.ts";
 import { changedStaticFields } from "./project-table.ts";
 
@@ -50,7 +50,7 @@ export default hatch;
 /** hatchling runs its hooks if any field is dynamic, and lets them replace static ones. */
 async function overwritingRules(hook: string, context: ToolContext): Promise<Rule[]> {
   const { pyproject, builder, wants } = context;
-  const dynamic = [pyproject.get("project", "dynamic") ?? []].flat();
+  const dynamic = dynamicFields({ pyproject });
   if (builder !== "hatch" || dynamic.length === 0) return hookRules(hook, context);
   const isStatic = (field: Field) =>
     !dynamic.includes(field) && pyproject.get("project", field) !== undefined;

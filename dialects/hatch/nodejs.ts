@@ -12,6 +12,7 @@ import {
 } from "../../core/sdk.ts";
 import { peopleIn } from "../../providers/text/people.ts";
 import { computedSource, readTable } from "../shared/computed-source.ts";
+import { dynamicFields } from "../shared/tool.ts";
 
 const FIELDS = [
   "name",
@@ -68,7 +69,7 @@ export function nodejsRules({ pyproject, wants }: DialectContext, path: KeyPath)
   return FIELDS.filter((field) => hook.fields?.includes(field) ?? true).map((field) => {
     const source = computedSource("nodejs", pyproject.locate(...path), async (context) => {
       const value = metadataOf(await readPackage(hook.path, KEYS[field], context), hook)[field];
-      const isReplacing = ![pyproject.get("project", "dynamic")].flat().includes(field);
+      const isReplacing = !dynamicFields({ pyproject }).includes(field);
       if (isReplacing && Object.keys(value ?? {}).length === 0)
         return pyproject.get("project", field);
       return value ?? context.nothing(`${hook.path} has no value for \`${field}\``);

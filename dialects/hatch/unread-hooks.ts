@@ -2,7 +2,7 @@
 
 import { FIELDS, type KeyPath, quote, type Rule } from "../../core/sdk.ts";
 import { hookFileRules } from "../shared/hook-file.ts";
-import type { ToolContext } from "../shared/tool.ts";
+import { dynamicFields, type ToolContext } from "../shared/tool.ts";
 import { BUILD_HOOKS } from "./config.ts";
 
 /** Plugins that only compile or write files. */
@@ -31,7 +31,7 @@ export async function buildHookRules(context: ToolContext): Promise<Rule[]> {
 /** What a metadata hook that is not read may do to the fields that are not dynamic. */
 export async function staticFieldRules(context: ToolContext, path: KeyPath): Promise<Rule[]> {
   const { pyproject } = context;
-  const dynamic = [pyproject.get("project", "dynamic") ?? []].flat();
+  const dynamic = dynamicFields({ pyproject });
   // hatchling runs these hooks only if something is dynamic.
   if (dynamic.length === 0) return [];
   const hasOwnVersion = pyproject.table("tool", "hatch", "version") !== undefined;

@@ -2,7 +2,7 @@ import { FIELDS, type Field, relativePosix, Source } from "../../core/sdk.ts";
 import { CARGO_FIELDS } from "../../providers/cargo/fields.ts";
 import { findManifest, packageValue } from "../../providers/cargo/manifest.ts";
 import { hasSetupFiles } from "../setuptools/project.ts";
-import type { ToolContext, ToolDialect } from "../shared/tool.ts";
+import { dynamicFields, type ToolContext, type ToolDialect } from "../shared/tool.ts";
 
 /** Fields that maturin fills from Cargo.toml whether or not they are listed in `dynamic`. */
 const UNDECLARED: readonly Field[] = ["version", "license-files"];
@@ -40,7 +40,7 @@ export default cargo;
 
 /** Whatever `[project]` says, maturin publishes the crate's `homepage` in a header of its own. */
 async function setHomePage(context: ToolContext, manifest: string): Promise<void> {
-  if ([context.pyproject.get("project", "dynamic")].flat().includes("urls")) return;
+  if (dynamicFields(context).includes("urls")) return;
   const homepage = await packageValue(context, await context.readToml(manifest), "homepage");
   if (typeof homepage?.value === "string") context.setHeader("Home-page", [homepage.value]);
 }

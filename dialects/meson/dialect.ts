@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { type Field, type Location, lineAt, type Rule, Source } from "../../core/sdk.ts";
 import { computedSource } from "../shared/computed-source.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
-import type { ToolDialect } from "../shared/tool.ts";
+import { dynamicFields, type ToolDialect } from "../shared/tool.ts";
 
 const TOKEN = /#.*|'''[\s\S]*?'''|'(?:[^'\\\n]|\\.)*'|\w+|\S/g;
 const STRINGS = /^(?:'[^'\\]+'(?:,|$))+$/;
@@ -25,7 +25,7 @@ const meson: ToolDialect = async ({ root, readText, hasProjectTable, pyproject }
     return [{ field, sources: [sourceOf(field, argument.text.replace(/^\w+:/, ""), location)] }];
   };
   const named = (keyword: string) => call.find(({ text }) => text.startsWith(`${keyword}:`));
-  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  const dynamic = dynamicFields({ pyproject });
   const takesFiles = !hasProjectTable || dynamic.includes("license-files");
   // meson-python looks for no licence file by its name.
   const noFiles = computedSource("meson", { file }, () => []);

@@ -7,7 +7,7 @@ import { DUNAMAI_KEYS } from "../dunamai/settings.ts";
 import { serialize, versionFromFile } from "../dunamai/version.ts";
 import { toolTable } from "../shared/foreign-table.ts";
 import { needsRunningSource } from "../shared/needs-running.ts";
-import type { ToolDialect } from "../shared/tool.ts";
+import { dynamicFields, type ToolDialect } from "../shared/tool.ts";
 import {
   noHistory,
   pluginSource,
@@ -63,7 +63,7 @@ const poetryDynamicVersioning: ToolDialect = (context) => {
     const sources = refusal("as `[tool.poetry]` has a name, it replaces the static version too");
     return [{ field: "version", sources, replacesStatic: true }];
   }
-  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  const dynamic = dynamicFields({ pyproject });
   if (builder === "poetry" && hasProjectTable && !dynamic.includes("version")) {
     const sources = refusal("`version` is not in `project.dynamic`");
     return [{ field: "version", sources, replacesStatic: true }];

@@ -9,7 +9,7 @@ import {
   type TomlDocument,
 } from "../../core/sdk.ts";
 import { replacingRule } from "../shared/computed-source.ts";
-import type { ToolContext } from "../shared/tool.ts";
+import { dynamicFields, type ToolContext } from "../shared/tool.ts";
 import { licenseText } from "./metadata.ts";
 
 /** A rule for a key of `[tool.poetry]`. */
@@ -22,7 +22,7 @@ const URL_LABELS = ["Homepage", "Repository", "Documentation"];
 /** `rules` as Poetry applies them beside a `[project]` table. It pays no heed to `dynamic`. */
 export function besideProjectTable(rules: readonly TableRule[], context: ToolContext): Rule[] {
   const { pyproject } = context;
-  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  const dynamic = dynamicFields({ pyproject });
   const adapted = rules.flatMap((rule): Rule[] => {
     const { field } = rule;
     const isUsed = isTakenFromTable(field, pyproject, dynamic);
@@ -42,7 +42,7 @@ export function besideProjectTable(rules: readonly TableRule[], context: ToolCon
   return [...adapted, ...changedStaticFields(pyproject)];
 }
 
-function isTakenFromTable(field: Field, pyproject: TomlDocument, dynamic: unknown[]): boolean {
+function isTakenFromTable(field: Field, pyproject: TomlDocument, dynamic: Field[]): boolean {
   const isEmpty = (key: Field) => Object.keys(pyproject.get("project", key) ?? {}).length === 0;
   if (!isEmpty(field)) return false;
   if (field === "optional-dependencies") return isEmpty("dependencies");
@@ -64,7 +64,7 @@ function changedStaticFields(pyproject: TomlDocument): Rule[] {
   const change = (field: Field, resolve: () => unknown): void => {
     rules.push(replacingRule(field, "poetry", pyproject.locate("project", field), resolve));
   };
-  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  const dynamic = dynamicFields({ pyproject });
   const written = (field: Field) =>
     dynamic.includes(field) ? undefined : pyproject.get("project", field);
   for (const field of ["authors", "maintainers"] as const) {

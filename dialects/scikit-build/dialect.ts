@@ -12,13 +12,13 @@ import {
   Source,
   valueAt,
 } from "../../core/sdk.ts";
-import { declaredFields, type Step, settableField } from "../dynamic-metadata/entry.ts";
+import { type Step, settableField } from "../dynamic-metadata/entry.ts";
 import { loadEntry } from "../dynamic-metadata/plugins.ts";
 import { ask } from "../dynamic-metadata/walk.ts";
 import { readTable } from "../shared/computed-source.ts";
 import { fewerLicenseFiles } from "../shared/license-files.ts";
 import { needsRunning } from "../shared/needs-running.ts";
-import type { ToolDialect } from "../shared/tool.ts";
+import { dynamicFields, type ToolDialect } from "../shared/tool.ts";
 
 const TABLE = ["tool", "scikit-build", "metadata"];
 const OVERRIDES = ["tool", "scikit-build", "overrides"];
@@ -81,7 +81,7 @@ async function ruleFor(field: Field, dialect: DialectContext): Promise<Rule> {
 
 function stepFor(context: ProviderContext<unknown>): Step {
   const { field, pyproject } = context;
-  const declared = declaredFields(context);
+  const declared = dynamicFields(context);
   const lookUp = async (other: Field) =>
     declared.includes(other) ? context.project(other) : pyproject.get("project", other);
   const pending = declared.filter((other) => other !== field);

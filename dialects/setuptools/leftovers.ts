@@ -3,7 +3,7 @@
 import { type Field, isTable, quote, type Rule } from "../../core/sdk.ts";
 import { separatePeople } from "../../providers/text/people.ts";
 import { replacingRule } from "../shared/computed-source.ts";
-import type { ToolContext } from "../shared/tool.ts";
+import { dynamicFields, type ToolContext } from "../shared/tool.ts";
 import { summary, urls } from "./fields.ts";
 import { type Given, setuptoolsProject } from "./project.ts";
 
@@ -17,7 +17,7 @@ const LEFTOVERS: readonly (readonly [field: Field, keywords: readonly string[]])
 export async function leftoverRules(context: ToolContext): Promise<Rule[]> {
   const { pyproject } = context;
   if (!context.hasProjectTable) return [];
-  const dynamic = [pyproject.get("project", "dynamic")].flat();
+  const dynamic = dynamicFields({ pyproject });
   const rules: Rule[] = [];
   for (const [field, keywords] of LEFTOVERS.filter(([each]) => !dynamic.includes(each))) {
     const written = pyproject.get("project", field);

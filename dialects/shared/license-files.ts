@@ -5,6 +5,7 @@ import {
   usualLicenseFiles,
 } from "../../core/sdk.ts";
 import { computedSource } from "./computed-source.ts";
+import { dynamicFields } from "./tool.ts";
 
 /**
  * For a backend that names only some of the licence files that are found by default; or, without
@@ -15,7 +16,7 @@ export function fewerLicenseFiles(
   tool: string,
   isNamed: (path: string) => boolean = () => false,
 ): Rule[] {
-  if ([pyproject.get("project", "dynamic")].flat().includes("license-files")) return [];
+  if (dynamicFields({ pyproject }).includes("license-files")) return [];
   const source = computedSource(tool, pyproject.locate("build-system"), ({ state, root }) =>
     defaultLicenseFiles(root, pyproject).filter(
       (path) => isNamed(path) || !state.startsWith("metadata"),

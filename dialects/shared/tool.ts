@@ -1,5 +1,7 @@
 import {
   type DialectContext,
+  type Field,
+  isField,
   normalizeName,
   type Rule,
   type TomlDocument,
@@ -40,6 +42,12 @@ type Configured = { readonly pyproject: TomlDocument };
 /** Whether any of these dotted names is set under `[tool]`. */
 export function hasTool({ pyproject }: Configured, ...tables: string[]): boolean {
   return tables.some((table) => pyproject.get("tool", ...table.split(".")) !== undefined);
+}
+
+/** `project.dynamic`, without what is no field: the core reports that. */
+export function dynamicFields({ pyproject }: Configured): Field[] {
+  const dynamic = pyproject.get("project", "dynamic");
+  return Array.isArray(dynamic) ? dynamic.filter(isField) : [];
 }
 
 /** The items of `build-system.requires`, with their normalised names. */
