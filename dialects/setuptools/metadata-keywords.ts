@@ -2,6 +2,7 @@ import { type DialectContext, isTable, type Source } from "../../core/sdk.ts";
 import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { keepsVersionInCfg } from "../setuptools-scm/cfg-version.ts";
 import { computedSource } from "../shared/computed-source.ts";
+import { setupMentions } from "../shared/setup-mentions.ts";
 import type { ToolContext } from "../shared/tool.ts";
 import type { Keywords } from "./directives.ts";
 import { byExtra, CONDITIONAL, METADATA_KEYWORDS, wantedKeywords } from "./fields.ts";
@@ -21,6 +22,8 @@ interface SetupFiles {
 /** The arguments that `setup.py` gives to `setup()`, over those in `setup.cfg`. */
 export async function readSetupFiles(context: ToolContext): Promise<SetupFiles> {
   const cfg = new SetupCfg(await setuptoolsProject(context).setupCfg());
+  // pbr reads that section by rules of its own.
+  if (!(await setupMentions(context, "pbr"))) cfg.warnOfMisplaced(context.warn);
   const call = await callIfNeeded(context);
   const given = call?.keywords.get("package_dir")?.value;
   const packageDirectories = isTable(given)

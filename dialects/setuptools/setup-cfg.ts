@@ -1,4 +1,4 @@
-import { Source } from "../../core/sdk.ts";
+import { quote, Source, type Warn } from "../../core/sdk.ts";
 import type { Config } from "../../static-python/configparser.ts";
 import type { PackageDirectories } from "../../static-python/evaluate/finder.ts";
 import { computedSource } from "../shared/computed-source.ts";
@@ -30,6 +30,16 @@ export class SetupCfg {
     const isFound = options.get("packages")?.raw.startsWith("find") && where !== undefined;
     const [found] = isFound ? listOf(where.text()) : [];
     return { ...(found === undefined ? {} : { "": found }), ...(given && dictionaryOf(given)) };
+  }
+
+  warnOfMisplaced(warn: Warn): void {
+    for (const [key, { location }] of optionsOf(this.#config, "metadata")) {
+      if (!IN_OPTIONS.includes(key)) continue;
+      warn(`${quote(key)} has no effect under \`[metadata]\``, {
+        location,
+        help: "move it to `[options]`",
+      });
+    }
   }
 
   async keywords(directories: PackageDirectories): Promise<Keywords> {

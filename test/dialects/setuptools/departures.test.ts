@@ -135,3 +135,12 @@ test("a tag for dist_info alone is refused", async (t) => {
     /`dist_info` tags the version/,
   );
 });
+
+test("a requirement under [metadata] is warned of, unless pbr reads it", async (t) => {
+  const files = cfg("version = 1.2\npython_requires = >=3.9");
+  t.regex(await warningsOf(withoutGit(files)), /no effect under `\[metadata\]`.*setup\.cfg:4/s);
+  const { project, warnings } = await resolveDemo(
+    tagged({ ...files, ...script("pbr=True") }, "1.2"),
+  );
+  t.deepEqual([project["requires-python"], warnings], [">=3.9", []]);
+});
