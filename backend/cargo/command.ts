@@ -5,6 +5,7 @@ import { runProgram } from "../../core/process/run.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
 import type { Feature, RustUnit } from "../config/build-plan.ts";
 import type { Interpreter } from "../request.ts";
+import { cargoProgram } from "./config.ts";
 
 /** The arguments of `cargo rustc` for a unit, around those that the platform adds. */
 export function rustcCommand(
@@ -59,10 +60,6 @@ export function resolvingArguments(unit: RustUnit, { withFeatures = false } = {}
     if (!RESOLVING.test(word) && !(withFeatures && SELECTING.test(word))) return [];
     return all.slice(index, index + (BEFORE_VALUE.test(word) ? 2 : 1));
   });
-}
-
-export function cargoProgram({ environment }: Place): string {
-  return environment.CARGO || "cargo";
 }
 
 /** Runs cargo, whose progress and diagnostics go to the user, and returns its standard output. */

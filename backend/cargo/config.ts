@@ -48,6 +48,10 @@ export function valuesOfFlag(flag: string, args: readonly string[]): string[] {
   });
 }
 
+export function cargoProgram({ environment }: Place): string {
+  return environment.CARGO || "cargo";
+}
+
 export function cargoHome(place: Place): string {
   return resolve(place.directory, place.environment.CARGO_HOME || join(userHome(place), ".cargo"));
 }

@@ -7,7 +7,7 @@ import type { Target } from "../platform/target.ts";
 import { findTool } from "../platform/tools.ts";
 import type { Missing } from "../prerequisites/schema.ts";
 import type { Interpreter } from "../request.ts";
-import { cargoProgram } from "./command.ts";
+import { cargoProgram } from "./config.ts";
 
 export interface DriverChoice extends Place {
   readonly target: Target;

@@ -8,7 +8,8 @@ import type { Place } from "../../core/process/find.ts";
 import { lastLines, runProgram } from "../../core/process/run.ts";
 import type { RustUnit } from "../config/build-plan.ts";
 import type { Interpreter } from "../request.ts";
-import { cargoProgram, featureArguments, resolvingArguments } from "./command.ts";
+import { featureArguments, resolvingArguments } from "./command.ts";
+import { cargoProgram } from "./config.ts";
 import { type BuiltUnit, isHostKind, type ReportedUnit } from "./messages.ts";
 
 export type LinkedPackage = Pick<ReportedUnit, "name" | "version" | "features">;

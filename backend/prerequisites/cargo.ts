@@ -2,8 +2,7 @@ import { join } from "node:path";
 import { findProgram, type Place } from "../../core/process/find.ts";
 import { runProgram } from "../../core/process/run.ts";
 import { satisfies } from "../../core/standards/specifier.ts";
-import { cargoProgram } from "../cargo/command.ts";
-import { cargoHome } from "../cargo/config.ts";
+import { cargoHome, cargoProgram } from "../cargo/config.ts";
 import type { Missing } from "./schema.ts";
 
 export interface ToolProbe {

@@ -1,8 +1,12 @@
 import { DynametaError, quote } from "../../core/diagnostics/diagnostic.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import { findProgram, type Place } from "../../core/process/find.ts";
-import { cargoProgram } from "../cargo/command.ts";
-import { type CargoConfig, effectiveValue, readCargoConfig } from "../cargo/config.ts";
+import {
+  type CargoConfig,
+  cargoProgram,
+  effectiveValue,
+  readCargoConfig,
+} from "../cargo/config.ts";
 import { chooseDriver, missingDriver } from "../cargo/driver.ts";
 import { findTarget, type Target } from "../platform/target.ts";
 import type { Interpreter } from "../request.ts";

@@ -3,7 +3,7 @@ import { dirname, join, relative } from "node:path";
 import { DynametaError } from "../../core/diagnostics/diagnostic.ts";
 import { lastLines, runProgram } from "../../core/process/run.ts";
 import type { Environment } from "../../core/resolve/provider.ts";
-import { cargoProgram } from "../cargo/command.ts";
+import { cargoProgram } from "../cargo/config.ts";
 import { lockFileOf } from "./crates.ts";
 import type { Draft } from "./files.ts";
 import { loadedRoots } from "./targets.ts";
