@@ -12,6 +12,7 @@ export { type Family, startFamily } from "./process/family.ts";
 export { findProgram } from "./process/find.ts";
 export { captureProgram, keepTail, lastLines, type ProgramResult } from "./process/run.ts";
 export { deliverSignals, type Interrupted, undoOnSignal } from "./process/signals.ts";
+export { splitEntryPoints } from "./project/entry-points.ts";
 export * from "./project/fields.ts";
 export { defaultLicenseFiles, usualLicenseFiles } from "./project/license.ts";
 export { extendValue } from "./project/merge.ts";

@@ -1,3 +1,4 @@
+import { splitEntryPoints } from "../../core/project/entry-points.ts";
 import type { ProjectTable } from "../../core/project/fields.ts";
 import { parseConfig } from "../../static-python/configparser.ts";
 
@@ -12,12 +13,6 @@ export function readEntryPoints(source?: { file: string; text: string }): EntryP
     if (group.size > 0)
       groups.set(name, Object.fromEntries([...group].map(([key, { value }]) => [key, value])));
   }
-  const [scripts, guiScripts] = [groups.get("console_scripts"), groups.get("gui_scripts")];
-  groups.delete("console_scripts");
-  groups.delete("gui_scripts");
-  return {
-    ...(scripts && { scripts }),
-    ...(guiScripts && { "gui-scripts": guiScripts }),
-    ...(groups.size > 0 && { "entry-points": Object.fromEntries(groups) }),
-  };
+  const fields = Object.entries(splitEntryPoints(Object.fromEntries(groups)));
+  return Object.fromEntries(fields.filter(([, value]) => Object.keys(value ?? {}).length > 0));
 }

@@ -8,6 +8,16 @@ export const RESERVED_GROUPS = new Map<string, Field>([
   ["gui_scripts", "gui-scripts"],
 ]);
 
+/** Groups of entry points, as other tools list them, by the fields of `[project]`. */
+export function splitEntryPoints<Group>(groups: Readonly<Record<string, Group>>): {
+  scripts: Group | undefined;
+  "gui-scripts": Group | undefined;
+  "entry-points": Record<string, Group>;
+} {
+  const { console_scripts, gui_scripts, ...others } = groups;
+  return { scripts: console_scripts, "gui-scripts": gui_scripts, "entry-points": others };
+}
+
 export function readScripts(raw: RawValue): Record<string, string> {
   return raw.table((name, entry) => {
     // Installers make a file of this name, and code of the reference.

@@ -5,9 +5,9 @@ import {
   DynametaError,
   type Field,
   isTable,
-  type ProviderContext,
   type Rule,
   readmeContentType,
+  splitEntryPoints,
   type Table,
 } from "../../core/sdk.ts";
 import { separatePeople } from "../../providers/text/people.ts";
@@ -49,8 +49,10 @@ export function metadataTableRules({ pyproject }: ToolContext): Rule[] {
     });
   }
   const table = readTable(pyproject, [...FLIT, "metadata"], schema);
-  const groups = entryPointGroups(pyproject.table(...FLIT, "entrypoints") ?? {});
-  const { console_scripts, gui_scripts, ...others } = groups;
+  const entryPoints = splitEntryPoints(
+    entryPointGroups(pyproject.table(...FLIT, "entrypoints") ?? {}),
+  );
+  const file = table["description-file"];
   const dev = table["dev-requires"];
   const values: Partial<Record<Field, unknown>> = {
     name: table["dist-name"] ?? table.module,
@@ -63,20 +65,16 @@ export function metadataTableRules({ pyproject }: ToolContext): Rule[] {
     dependencies: table.requires,
     "optional-dependencies": { ...table["requires-extra"], ...(dev && { dev }) },
     urls: urls([table["home-page"], undefined, table.urls]),
-    scripts: pyproject.table(...FLIT, "scripts") ?? console_scripts,
-    "gui-scripts": gui_scripts,
-    "entry-points": others,
+    ...entryPoints,
+    scripts: pyproject.table(...FLIT, "scripts") ?? entryPoints.scripts,
+    readme: file !== undefined && { file, "content-type": readmeContentType(file) ?? "text/x-rst" },
   };
-  const rule = (field: Field, resolve: (context: ProviderContext<unknown>) => unknown): Rule => ({
-    field,
-    sources: [computedSource("flit", location, resolve)],
-  });
-  const given = Object.entries(values).filter(([, value]) => value);
-  const rules = given.map(([field, value]) => rule(field as Field, () => value));
-  const path = table["description-file"];
-  if (path === undefined) return rules;
-  const readme = { file: path, "content-type": readmeContentType(path) ?? "text/x-rst" };
-  return [...rules, rule("readme", () => readme)];
+  return Object.entries(values)
+    .filter(([, value]) => value)
+    .map(([field, value]) => ({
+      field: field as Field,
+      sources: [computedSource("flit", location, () => value)],
+    }));
 }
 
 /** A group's name may be written as dotted keys, which TOML reads as nested tables. */

@@ -6,6 +6,7 @@ import {
   type Person,
   type ProviderContext,
   quote,
+  splitEntryPoints,
   type TomlDocument,
 } from "../../core/sdk.ts";
 import { peopleIn } from "../../providers/text/people.ts";
@@ -50,8 +51,8 @@ const READERS = {
     allClassifiers({ classifiers, python: dependencies?.python, license }, context),
   urls,
   scripts,
-  "gui-scripts": (poetry) => poetry.plugins?.gui_scripts,
-  "entry-points": otherPlugins,
+  "gui-scripts": ({ plugins = {} }) => splitEntryPoints(plugins)["gui-scripts"],
+  "entry-points": ({ plugins }) => plugins && splitEntryPoints(plugins)["entry-points"],
 } satisfies Partial<Record<Field, (poetry: Poetry, context: Context) => unknown>>;
 
 export const POETRY_FIELDS = Object.keys(READERS) as (keyof typeof READERS)[];
@@ -113,16 +114,11 @@ function urls(poetry: Poetry): unknown {
 
 /** A script of the type `file` is a file to install, not an entry point. */
 function scripts(poetry: Poetry): unknown {
-  if (poetry.plugins?.console_scripts !== undefined) return poetry.plugins.console_scripts;
+  const inPlugins = splitEntryPoints(poetry.plugins ?? {}).scripts;
+  if (inPlugins !== undefined) return inPlugins;
   const entries = Object.entries(poetry.scripts).flatMap(([name, script]) => {
     if (!isTable(script)) return [[name, script]];
     return script.type === "console" ? [[name, script.reference]] : [];
   });
   return Object.fromEntries(entries);
-}
-
-function otherPlugins({ plugins }: Poetry): unknown {
-  if (plugins === undefined) return undefined;
-  const { console_scripts, gui_scripts, ...others } = plugins;
-  return others;
 }

@@ -13,6 +13,7 @@ import {
   parseRequirement,
   quote,
   type Rule,
+  splitEntryPoints,
   type Table,
 } from "../../core/sdk.ts";
 import { separatePeople } from "../../providers/text/people.ts";
@@ -184,17 +185,12 @@ function entryPoints(value: unknown, context: Context): Table {
 
 /** The part of `entry_points` that belongs to the context's field. */
 function ownEntryPoints([value]: unknown[], context: Context, { wants }: DialectContext): unknown {
-  const { console_scripts = {}, gui_scripts = {}, ...others } = entryPoints(value, context);
-  const parts = new Map<Field, unknown>([
-    ["scripts", console_scripts],
-    ["gui-scripts", gui_scripts],
-    ["entry-points", others],
-  ]);
-  for (const [field, part] of parts) {
-    if (Object.keys(part ?? {}).length === 0 || wants(field)) continue;
+  const parts: Table = splitEntryPoints(entryPoints(value, context));
+  for (const [field, part] of Object.entries(parts)) {
+    if (Object.keys(part ?? {}).length === 0 || wants(field as Field)) continue;
     context.warn(`the entry points have \`${field}\`, which are left out`, {
       help: `add "${field}" to \`project.dynamic\`, or remove them`,
     });
   }
-  return parts.get(context.field);
+  return parts[context.field] ?? {};
 }
