@@ -78,16 +78,17 @@ export class FieldResolver {
 
   async #contributionsTo(field: Field): Promise<Contribution[]> {
     const task = this.#taskFor(field);
-    const readStatic = async () =>
-      this.declaration.isStatic(field) ? [await this.written(field)] : [];
+    let written: Contribution[] | undefined;
     if (field === "version") {
-      const imposed = await this.#imposedVersion(task, (await readStatic())[0]?.value);
+      written = await this.#staticContributions(field);
+      const imposed = await this.#imposedVersion(task, written[0]?.value);
       if (imposed !== undefined) return [imposed];
     }
     try {
       const replacements = await this.rules.replacements(field);
       if (replacements.length > 0) return await this.#fromRules([replacements], task);
-      const written = await readStatic();
+      // Only now, since what a tool replaces need not be valid.
+      written ??= await this.#staticContributions(field);
       if (this.rules.isOpen(field))
         return [...written, ...(await this.#dynamicContributions(task))];
       if (field === "name" && written.length === 0) throw this.#missing(field);
@@ -98,6 +99,10 @@ export class FieldResolver {
       const origin = { file: sdist.file };
       return [fixedContribution(sdist.valueOf(field), { field, source: "PKG-INFO", origin })];
     }
+  }
+
+  async #staticContributions(field: Field): Promise<Contribution[]> {
+    return this.declaration.isStatic(field) ? [await this.written(field)] : [];
   }
 
   async #imposedVersion(task: FieldTask, written: FieldValue): Promise<Contribution | undefined> {
