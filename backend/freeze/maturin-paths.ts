@@ -10,6 +10,7 @@ import { ancestorsOf, isInside } from "../../core/files/paths.ts";
 import { isTable } from "../../core/files/toml.ts";
 import type { TomlEditor } from "../../core/files/toml-edit/editor.ts";
 import { writeCoreMetadata } from "../../core/formats/core-metadata.ts";
+import { USUAL_LICENSE_NAME } from "../../core/project/license.ts";
 import type { BuildableProject } from "../../core/resolve/opened.ts";
 import type { BuildPlan, RustUnit } from "../config/build-plan.ts";
 import { textsOf } from "../config/crate.ts";
@@ -23,8 +24,6 @@ import { licensePattern } from "./project-table.ts";
 import type { SdistTree } from "./sdist-tree.ts";
 
 export const MATURIN = ["tool", "maturin"];
-
-const USUAL_LICENSE = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$/;
 
 export class MaturinPaths {
   readonly gaps: Gap[] = [];
@@ -142,7 +141,7 @@ export class MaturinPaths {
   #licenseTable(): void {
     const { licenseFiles, project, files, pyproject } = this.#project;
     for (const { path } of this.#sdist.entries) {
-      if (!USUAL_LICENSE.test(path) || licenseFiles.has(path)) continue;
+      if (!USUAL_LICENSE_NAME.test(path) || licenseFiles.has(path)) continue;
       const what = `a \`license\` table, with which it would pack ${quote(path)} too`;
       this.gaps.push({ what, location: pyproject.locate("project", "license") });
     }
@@ -151,7 +150,7 @@ export class MaturinPaths {
     const found = [...licenseFiles].find(([, file]) => file === files.absolute(named));
     const name = found?.[0] ?? this.#fromTop(named);
     // Given `file`, maturin packs it, but does not repeat its text in the metadata as we may.
-    if (project.license !== undefined && USUAL_LICENSE.test(name)) {
+    if (project.license !== undefined && USUAL_LICENSE_NAME.test(name)) {
       this.#toml.set(["project", "license"], project.license);
     } else {
       this.#toml.set(["project", "license", "file"], name);

@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { quote } from "../../core/diagnostics/diagnostic.ts";
-import { isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
+import { isFile, isInside, relativePosix, statIfExists } from "../../core/files/paths.ts";
 import type { TomlDocument } from "../../core/files/toml.ts";
 import type { Manifests } from "../cargo/manifests.ts";
 import { textsOf } from "../config/crate.ts";
@@ -137,7 +137,7 @@ function isOtherProject(directory: string): boolean {
 export function namedDescriptions(manifests: Manifests, manifest: TomlDocument): string[] {
   return ["readme", "license-file"]
     .flatMap((key) => manifests.packageFile(manifest, key) ?? [])
-    .filter((file) => statIfExists(file)?.isFile());
+    .filter(isFile);
 }
 
 /** The readme and the licence, which may lie above the crate. `include_str!` often reads them. */
@@ -146,6 +146,6 @@ function describingFiles(manifests: Manifests, manifest: TomlDocument): string[]
   const isUnstated = readme === undefined || readme === true;
   const found = (isUnstated ? DEFAULT_READMES : [])
     .map((name) => join(dirname(manifest.file), name))
-    .find((file) => statIfExists(file)?.isFile());
+    .find(isFile);
   return [...namedDescriptions(manifests, manifest), ...(found === undefined ? [] : [found])];
 }

@@ -10,7 +10,7 @@ import type { ProjectTable } from "./fields.ts";
 import type { RawValue } from "./raw-value.ts";
 import { readFileOrText } from "./readme.ts";
 
-const USUAL_LICENSE_NAME = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)/;
+export const USUAL_LICENSE_NAME = /^(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$/;
 const WILDCARD = /[*?[]/;
 
 export async function readLicense(

@@ -86,7 +86,7 @@ function spelledOutSource({ value, location }: SetupKeyword): Source {
     warn("`license_files` is a string, in which setuptools finds no licence file", {
       help: `write it as a list: \`[${JSON.stringify(value)}]\``,
     });
-    return [...new Set(String(value))].filter((letter) => letter === "*");
+    return String(value).includes("*") ? ["*"] : [];
   });
 }
 

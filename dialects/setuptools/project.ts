@@ -16,7 +16,7 @@ import {
   parseConfig,
   sectionOf,
 } from "../../static-python/configparser.ts";
-import { requires } from "../shared/tool.ts";
+import { hasTool, requires } from "../shared/tool.ts";
 import { optionsOf } from "./cfg-options.ts";
 import type { SetupCall, SetupKeyword } from "./setup-call.ts";
 
@@ -131,16 +131,13 @@ export class SetuptoolsProject {
 
   /** setuptools-scm makes every file that git tracks a source file, as soon as it is installed. */
   async listsTrackedFiles(): Promise<boolean> {
-    if (requires(this.#tree, "setuptools-scm") || (await this.configuresScm())) return true;
+    if (requires(this.#tree, "setuptools-scm") || hasTool(this.#tree, "setuptools_scm"))
+      return true;
+    if (/^[^#\n]*\buse_scm_version\b/m.test(await this.script())) return true;
     const inCfg = (await this.setupCfg()).get("options")?.get("setup_requires")?.value;
     const isInScript = await this.mentions(SCM);
     const given = isInScript && (await this.setupCall()).keywords.get("setup_requires");
     return SCM.test(`${inCfg} ${given ? given.value : ""}`);
-  }
-
-  async configuresScm(): Promise<boolean> {
-    if (this.pyproject.get("tool", "setuptools_scm") !== undefined) return true;
-    return /^[^#\n]*\buse_scm_version\b/m.test(await this.script());
   }
 
   /** For a project whose files are chosen by other rules, so that setup.py may be a leftover. */
